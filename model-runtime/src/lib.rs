@@ -1,0 +1,5 @@
+//! Write an optimisation model as inline algebra and get a checked answer.
+
+mod io;
+mod problem;
+mod solve;

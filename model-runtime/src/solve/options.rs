@@ -1,0 +1,3 @@
+/// Settings for one solve.
+#[derive(Clone, Debug, Default)]
+pub struct Options {}

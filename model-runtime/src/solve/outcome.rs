@@ -1,0 +1,99 @@
+//! What a solve returns, in the problem's own positions and always for minimisation.
+
+use crate::problem::{Col, Row};
+use std::fmt;
+
+/// How good a solution is known to be. Its point is feasible in every case.
+///
+/// ```
+/// use model_runtime::Status;
+/// assert_eq!(Status::LocallyOptimal.to_string(), "locally optimal");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Dual feasibility and the gap were checked too.
+    Optimal,
+    /// No nearby point is better.
+    LocallyOptimal,
+    /// The solve ended, at a limit for example, before optimality was shown.
+    Feasible,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::LocallyOptimal => "locally optimal",
+            Self::Feasible => "feasible",
+        })
+    }
+}
+
+/// Why a solve ended early.
+///
+/// ```
+/// use model_runtime::StopReason;
+/// assert_ne!(StopReason::TimeLimit, StopReason::Cancelled);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The time limit passed.
+    TimeLimit,
+    /// The iteration limit was reached.
+    IterationLimit,
+    /// The progress callback asked to stop.
+    Cancelled,
+    /// The method stalled, or what it found failed the independent check.
+    Numerical,
+    /// The factorisation needs more memory than could be had.
+    OutOfMemory,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    pub outcome: Outcome,
+    pub iterations: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Outcome {
+    Solved(Answer),
+    Infeasible(Infeasibility),
+    Unbounded(Unboundedness),
+    Stopped(StopReason),
+}
+
+/// A checked feasible point.
+#[derive(Clone, Debug)]
+pub(crate) struct Answer {
+    /// Why optimality was not shown, or `None` for an optimum.
+    pub stopped: Option<StopReason>,
+    pub objective: f64,
+    /// The relative gap between the objective and the dual bound; infinite without a checked bound.
+    pub gap: f64,
+    pub values: Vec<f64>,
+    pub activities: Vec<f64>,
+    /// The objective's change per unit added to both bounds of each row: positive where the lower one binds.
+    pub duals: Vec<f64>,
+    /// `cost - rowsᵀ · duals`.
+    pub reduced_costs: Vec<f64>,
+}
+
+/// A checked proof that no point is feasible.
+#[derive(Clone, Debug)]
+pub(crate) enum Infeasibility {
+    EmptyColumnBounds(Col),
+    EmptyRowBounds(Row),
+    /// Row multipliers `y`, positive on lower bounds and negative on upper ones, such that the least value that the
+    /// row bounds allow `y · (rows · x)` exceeds the greatest value that the column bounds allow it.
+    Farkas(Vec<f64>),
+}
+
+/// A checked feasible point, and a direction from it that stays feasible and lowers the objective for ever.
+#[derive(Clone, Debug)]
+pub(crate) struct Unboundedness {
+    pub point: Vec<f64>,
+    pub ray: Vec<f64>,
+}
