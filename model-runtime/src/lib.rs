@@ -3,3 +3,5 @@
 mod io;
 mod problem;
 mod solve;
+
+pub use solve::{Method, Options, Progress, Status, StopReason};

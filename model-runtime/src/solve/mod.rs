@@ -2,10 +2,12 @@
 
 mod options;
 mod outcome;
+mod progress;
 
-pub use options::Options;
+pub use options::{Method, Options};
 pub(crate) use outcome::{Answer, Infeasibility, Outcome, Report, Unboundedness};
 pub use outcome::{Status, StopReason};
+pub use progress::Progress;
 
 use crate::problem::Problem;
 

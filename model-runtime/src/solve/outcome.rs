@@ -51,6 +51,21 @@ pub enum StopReason {
     OutOfMemory,
 }
 
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::TimeLimit => "the time limit passed; raise `Options::time_limit`",
+            Self::IterationLimit => "the iteration limit was reached; raise `Options::iteration_limit`",
+            Self::Cancelled => "the progress callback cancelled the solve",
+            Self::Numerical => {
+                "rounding errors kept every result from passing the check; \
+                 choose units that bring the coefficients closer together, or loosen the tolerances"
+            }
+            Self::OutOfMemory => "the factorisation does not fit in memory; free some, or make the model sparser",
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
     pub outcome: Outcome,
