@@ -5,3 +5,7 @@ mod problem;
 mod solve;
 
 pub use solve::{Method, Options, Progress, Status, StopReason};
+
+#[doc(hidden)]
+pub mod __relaxation;
+pub use io::ReadError;

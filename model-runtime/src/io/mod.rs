@@ -1,1 +1,55 @@
 //! Model files.
+
+mod error;
+mod lines;
+mod mps;
+mod names;
+mod warning;
+
+pub use error::ReadError;
+pub(crate) use names::NameTable;
+pub(crate) use warning::Warning;
+
+use crate::problem::{Problem, Sense};
+use error::{Cause, Fault};
+use std::fs::File;
+use std::path::Path;
+
+/// What a model file says, as plain data.
+#[derive(Clone, Debug)]
+pub(crate) struct FileModel {
+    pub sense: Sense,
+    /// The costs and the offset are as written, so they are not negated for a maximum.
+    pub problem: Problem,
+    pub col_names: NameTable,
+    pub row_names: NameTable,
+    pub integer: Vec<bool>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Format {
+    Mps,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self, Cause> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.') {
+            Some((_, "mps" | "qps")) => Ok(Self::Mps),
+            _ => Err(Cause::UnknownFormat),
+        }
+    }
+}
+
+/// Reads the file at `path` in the format that its extension names.
+pub(crate) fn read_file(path: &Path) -> Result<FileModel, ReadError> {
+    let read = || -> Result<FileModel, Fault> {
+        let format = Format::of(path)?;
+        let file = File::open(path).map_err(Cause::Io)?;
+        match format {
+            Format::Mps => mps::read(file),
+        }
+    };
+    read().map_err(|fault| ReadError::new(path, fault))
+}

@@ -1,0 +1,166 @@
+use super::lines::MAX_LINE_BYTES;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// Why a model file could not be read. Its text gives the file, the line, the cause and the fix.
+///
+/// ```
+/// fn place(error: &model_runtime::ReadError) -> String {
+///     format!("{}:{}", error.path().display(), error.line().unwrap_or(1))
+/// }
+/// ```
+#[derive(Debug)]
+pub struct ReadError {
+    path: PathBuf,
+    fault: Box<Fault>,
+}
+
+impl ReadError {
+    pub(super) fn new(path: &Path, fault: Fault) -> Self {
+        Self { path: path.to_owned(), fault: Box::new(fault) }
+    }
+
+    /// The file that was being read.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The line at fault, counted from 1, unless the fault lies with the file as a whole.
+    pub fn line(&self) -> Option<usize> {
+        self.fault.line
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        if let Some(line) = self.line() {
+            write!(f, ", line {line}")?;
+        }
+        write!(f, ": {}", self.fault.cause)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A cause and its line, before the file's name is known.
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub line: Option<usize>,
+    pub cause: Cause,
+}
+
+impl From<Cause> for Fault {
+    fn from(cause: Cause) -> Self {
+        Self { line: None, cause }
+    }
+}
+
+/// Text from a file, shortened and escaped so that it is safe to print.
+#[derive(Clone, Debug)]
+pub(super) struct Excerpt(String);
+
+impl From<&str> for Excerpt {
+    fn from(text: &str) -> Self {
+        const MAX_CHARS: usize = 60;
+        let mut shown = String::new();
+        for (count, character) in text.chars().enumerate() {
+            match character {
+                _ if count == MAX_CHARS => return Self(shown + "..."),
+                '\'' | '"' | '\\' => shown.push(character),
+                _ => shown.extend(character.escape_debug()),
+            }
+        }
+        Self(shown)
+    }
+}
+
+impl fmt::Display for Excerpt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.0)
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Cause {
+    Io(io::Error),
+    BrokenArchive(io::Error),
+    UnknownFormat,
+    LineTooLong,
+    TooManyNames,
+    Empty,
+    CutOff,
+    UnknownSection(Excerpt),
+    OutsideSection(Excerpt),
+    AfterEnd(Excerpt),
+    /// A keyword, and the feature that it stands for.
+    Unsupported(Excerpt, &'static str),
+    /// The fields that the line should have held.
+    Malformed(&'static str),
+    /// A word, and the words allowed in its place.
+    UnknownWord(Excerpt, &'static str),
+    NotANumber(Excerpt),
+    InfiniteCoefficient(Excerpt),
+    SumOverflows(Excerpt),
+    RangeOnInfinity(Excerpt),
+    DuplicateRow(Excerpt),
+    UnknownRow(Excerpt),
+    UnknownColumn(Excerpt),
+    UnknownObjective(Excerpt),
+    LateObjectiveName,
+}
+
+impl Cause {
+    pub fn at(self, line: usize) -> Fault {
+        Fault { line: Some(line), cause: self }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => write!(f, "cannot be read: {error}; check the path and its permissions"),
+            Self::BrokenArchive(error) => write!(f, "the gzip data is damaged or cut off ({error}); copy it again"),
+            Self::UnknownFormat => {
+                write!(f, "the extension names no known format; use .mps or .qps, with .gz after it if compressed")
+            }
+            Self::LineTooLong => {
+                write!(f, "the line is longer than {MAX_LINE_BYTES} bytes; check that this is a text file")
+            }
+            Self::TooManyNames => write!(f, "there are more than {} rows or columns; split the model", u32::MAX),
+            Self::Empty => write!(f, "the file holds no model; an MPS file has ROWS, COLUMNS and ENDATA"),
+            Self::CutOff => write!(f, "the file ends before ENDATA, so it may be cut off; if it is whole, add ENDATA"),
+            Self::UnknownSection(name) => {
+                write!(f, "{name} is not an MPS section; correct it, or start the line with * if it is a comment")
+            }
+            Self::OutsideSection(text) => {
+                write!(f, "{text} is in no MPS section; put it under one, or start the line with * if it is a comment")
+            }
+            Self::AfterEnd(name) => {
+                write!(f, "the section {name} follows ENDATA; keep one model per file, with ENDATA last")
+            }
+            Self::Unsupported(keyword, feature) => {
+                write!(f, "{keyword} declares {feature}, which are not supported; reformulate the model without them")
+            }
+            Self::Malformed(expected) => write!(f, "the fields of this line do not fit; write {expected}"),
+            Self::UnknownWord(word, allowed) => write!(f, "{word} is not allowed here; write {allowed}"),
+            Self::NotANumber(text) => write!(f, "{text} is not a number; write one such as 12, -0.5 or 1.5e3"),
+            Self::InfiniteCoefficient(text) => {
+                write!(f, "the coefficient {text} is infinite; only bounds, ranges and right-hand sides may be")
+            }
+            Self::SumOverflows(column) => {
+                write!(f, "the repeated entries of column {column} add up to infinity; write each entry once")
+            }
+            Self::RangeOnInfinity(row) => {
+                write!(f, "row {row} has a range but an infinite right-hand side; make it finite or remove the range")
+            }
+            Self::DuplicateRow(name) => write!(f, "row {name} is declared twice; give each row its own name"),
+            Self::UnknownRow(name) => write!(f, "there is no row {name}; correct the name or declare it in ROWS"),
+            Self::UnknownColumn(name) => {
+                write!(f, "there is no column {name}; correct the name or give it an entry in COLUMNS")
+            }
+            Self::UnknownObjective(name) => write!(f, "OBJNAME names {name}, which is not an N row; name one that is"),
+            Self::LateObjectiveName => write!(f, "OBJNAME comes after the coefficients; move it before COLUMNS"),
+        }
+    }
+}

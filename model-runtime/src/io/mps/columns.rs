@@ -1,0 +1,186 @@
+//! What COLUMNS and BOUNDS say about each column.
+
+use super::fields::keyword;
+use super::rows::Target;
+use crate::io::NameTable;
+use crate::io::error::Cause;
+use crate::io::warning::{Quirk, Warnings};
+use crate::problem::{Bounds, Col, Compressed};
+
+/// What a bound record does to one side of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Side {
+    Kept,
+    FromRecord,
+    Set(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct BoundType {
+    lower: Side,
+    upper: Side,
+    integer: bool,
+}
+
+impl BoundType {
+    pub fn parse(code: &str) -> Result<Self, Cause> {
+        use Side::{FromRecord, Kept, Set};
+        const TYPES: [(&str, (Side, Side, bool)); 9] = [
+            ("UP", (Kept, FromRecord, false)),
+            ("LO", (FromRecord, Kept, false)),
+            ("FX", (FromRecord, FromRecord, false)),
+            ("FR", (Set(f64::NEG_INFINITY), Set(f64::INFINITY), false)),
+            ("MI", (Set(f64::NEG_INFINITY), Kept, false)),
+            ("PL", (Kept, Set(f64::INFINITY), false)),
+            ("BV", (Set(0.0), Set(1.0), true)),
+            ("LI", (FromRecord, Kept, true)),
+            ("UI", (Kept, FromRecord, true)),
+        ];
+        const UNSUPPORTED: [(&str, &str); 2] = [("SC", "semi-continuous columns"), ("SI", "semi-integer columns")];
+        match (keyword(code, &TYPES), keyword(code, &UNSUPPORTED)) {
+            (Some((lower, upper, integer)), _) => Ok(Self { lower, upper, integer }),
+            (None, Some(feature)) => Err(Cause::Unsupported(code.into(), feature)),
+            (None, None) => Err(Cause::UnknownWord(code.into(), "UP, LO, FX, FR, MI, PL, BV, LI or UI")),
+        }
+    }
+
+    pub fn takes_value(self) -> bool {
+        self.lower == Side::FromRecord || self.upper == Side::FromRecord
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    cost: Option<f64>,
+    lower: Option<f64>,
+    upper: Option<f64>,
+    integer: bool,
+    /// The line of its last bound, or else of its first entry.
+    line: usize,
+}
+
+impl Column {
+    fn bounds(&self, warnings: &mut Warnings) -> Bounds {
+        match (self.lower, self.upper) {
+            (None, None) if self.integer => {
+                warnings.record(Quirk::ImplicitBinary, self.line);
+                Bounds::new(0.0, 1.0)
+            }
+            (None, Some(upper)) if upper < 0.0 => {
+                warnings.record(Quirk::NegativeUpperBound, self.line);
+                Bounds::new(f64::NEG_INFINITY, upper)
+            }
+            (lower, upper) => Bounds::new(lower.unwrap_or(0.0), upper.unwrap_or(f64::INFINITY)),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Columns {
+    pub names: NameTable,
+    columns: Vec<Column>,
+    /// One lane for each run of lines that name the same column. The last lane is still open.
+    runs: Compressed,
+    run_owners: Vec<Col>,
+    /// For each row, the last column that had an entry in it.
+    last_in_row: Vec<Option<Col>>,
+}
+
+impl Columns {
+    /// The column that a line fills. A blank name continues the previous one.
+    pub fn enter(&mut self, name: &str, integer: bool, line: usize, warnings: &mut Warnings) -> Result<Col, Cause> {
+        let current = self.run_owners.last().copied();
+        if let Some(col) = current.filter(|col| name.is_empty() || self.names.name(col.index()) == name) {
+            self.columns[col.index()].integer |= integer;
+            return Ok(col);
+        }
+        if name.is_empty() {
+            return Err(Cause::Malformed("the column's name on its first line"));
+        }
+        let position = if let Some(position) = self.names.position(name) {
+            warnings.record(Quirk::ReturningColumn, line);
+            self.columns[position].integer |= integer;
+            position
+        } else {
+            self.columns.push(Column { cost: None, lower: None, upper: None, integer, line });
+            self.names.push(name).ok_or(Cause::TooManyNames)?
+        };
+        if current.is_some() {
+            self.runs.finish_lane();
+        }
+        self.run_owners.push(Col::new(position));
+        Ok(Col::new(position))
+    }
+
+    /// Adds a coefficient to the column last entered, and tells whether it is known to repeat an earlier one.
+    pub fn add_entry(&mut self, col: Col, target: Target, value: f64) -> bool {
+        match target {
+            Target::Unused => false,
+            Target::Objective => {
+                let cost = &mut self.columns[col.index()].cost;
+                cost.replace(cost.unwrap_or(0.0) + value).is_some()
+            }
+            Target::Constraint(row) => {
+                self.runs.push(row.index(), value);
+                if self.last_in_row.len() <= row.index() {
+                    self.last_in_row.resize(row.index() + 1, None);
+                }
+                self.last_in_row[row.index()].replace(col) == Some(col)
+            }
+        }
+    }
+
+    /// Applies a bound record, and tells whether it changes a side that an earlier one set.
+    pub fn bound(&mut self, col: Col, kind: BoundType, value: f64, line: usize) -> bool {
+        let column = &mut self.columns[col.index()];
+        column.integer |= kind.integer;
+        column.line = line;
+        let apply = |side: Side, slot: &mut Option<f64>| {
+            let new = match side {
+                Side::Kept => return false,
+                Side::FromRecord => value,
+                Side::Set(constant) => constant,
+            };
+            slot.replace(new).is_some_and(|old| old != new)
+        };
+        apply(kind.lower, &mut column.lower) | apply(kind.upper, &mut column.upper)
+    }
+
+    pub fn bounds(&self, warnings: &mut Warnings) -> Vec<Bounds> {
+        self.columns.iter().map(|column| column.bounds(warnings)).collect()
+    }
+
+    pub fn integer_flags(&self) -> Vec<bool> {
+        self.columns.iter().map(|column| column.integer).collect()
+    }
+
+    pub fn costs(&self) -> Result<Vec<f64>, Cause> {
+        self.columns.iter().enumerate().map(|(col, column)| self.finite_sum(col, column.cost.unwrap_or(0.0))).collect()
+    }
+
+    /// The matrix by rows, with repeated entries added and zeros left out.
+    pub fn take_matrix(&mut self, num_rows: usize) -> Result<Compressed, Cause> {
+        self.runs.finish_lane();
+        let by_row = std::mem::take(&mut self.runs).transposed(num_rows);
+        let mut matrix = Compressed::default();
+        matrix.indices.reserve_exact(by_row.num_entries());
+        matrix.values.reserve_exact(by_row.num_entries());
+        let mut sums = vec![0.0; self.columns.len()];
+        for row in 0..num_rows {
+            let entries = by_row.lane(row).map(|(run, value)| (self.run_owners[run].index(), value));
+            entries.clone().for_each(|(col, value)| sums[col] += value);
+            for (col, _) in entries {
+                let sum = self.finite_sum(col, std::mem::take(&mut sums[col]))?;
+                if sum != 0.0 {
+                    matrix.push(col, sum);
+                }
+            }
+            matrix.finish_lane();
+        }
+        Ok(matrix)
+    }
+
+    fn finite_sum(&self, col: usize, sum: f64) -> Result<f64, Cause> {
+        if sum.is_finite() { Ok(sum) } else { Err(Cause::SumOverflows(self.names.name(col).into())) }
+    }
+}

@@ -1,0 +1,40 @@
+//! The MPS reader. `docs/files.md` states its rules.
+
+mod columns;
+mod fields;
+mod parser;
+mod rows;
+mod section;
+#[cfg(test)]
+mod tests;
+
+use super::FileModel;
+use super::error::Fault;
+use super::lines::for_each_line;
+use fields::Layout;
+use parser::Parser;
+use std::io::{Read, Seek};
+
+/// Reads the free layout, and failing that the fixed one.
+///
+/// A fixed file is also a free file unless it has blank fields or names with spaces, and those break the free layout's
+/// field counts, mostly within the first lines.
+pub(super) fn read(mut source: impl Read + Seek) -> Result<FileModel, Fault> {
+    let free_fault = match read_as(Layout::Free, &mut source) {
+        Ok(model) => return Ok(model),
+        Err(fault) => fault,
+    };
+    if free_fault.line.is_none() || source.rewind().is_err() {
+        return Err(free_fault);
+    }
+    // The layout that got further is the one that the author meant.
+    read_as(Layout::Fixed, source).map_err(|fixed_fault| {
+        if fixed_fault.line.is_none_or(|line| Some(line) > free_fault.line) { fixed_fault } else { free_fault }
+    })
+}
+
+fn read_as(layout: Layout, source: impl Read) -> Result<FileModel, Fault> {
+    let mut parser = Parser::new(layout);
+    let num_lines = for_each_line(source, |number, line| parser.read_line(number, line))?;
+    parser.finish(num_lines)
+}

@@ -1,0 +1,290 @@
+//! Follows the sections of a file and hands each record to the rows or the columns.
+
+use super::columns::{BoundType, Columns};
+use super::fields::{Layout, Record, is_marker, keyword, parse_coefficient, parse_limit, parse_number};
+use super::rows::{Rows, Target};
+use super::section::Section;
+use crate::io::FileModel;
+use crate::io::error::{Cause, Fault};
+use crate::io::warning::{Quirk, Warnings};
+use crate::problem::{Col, Problem, Sense};
+
+/// Picks the first of the named sets in RHS, RANGES or BOUNDS.
+#[derive(Debug, Default)]
+struct FirstSet {
+    name: Option<String>,
+    in_later_set: bool,
+}
+
+impl FirstSet {
+    /// A blank name continues the set of the previous line.
+    fn admits(&mut self, name: &str) -> bool {
+        if !name.is_empty() {
+            self.in_later_set = self.name.get_or_insert_with(|| name.to_owned()) != name;
+        }
+        !self.in_later_set
+    }
+}
+
+pub(super) struct Parser {
+    layout: Layout,
+    section: Section,
+    line: usize,
+    saw_rows: bool,
+    sense: Option<Sense>,
+    objective_rhs: Option<f64>,
+    rows: Rows,
+    columns: Columns,
+    rhs_set: FirstSet,
+    range_set: FirstSet,
+    bound_set: FirstSet,
+    /// The line of the INTORG marker that is still open.
+    integer_marker: Option<usize>,
+    /// The line of the comment by which PuLP marks a maximum.
+    maximum_comment: Option<usize>,
+    warnings: Warnings,
+}
+
+impl Parser {
+    pub fn new(layout: Layout) -> Self {
+        Self {
+            layout,
+            section: Section::Name,
+            line: 0,
+            saw_rows: false,
+            sense: None,
+            objective_rhs: None,
+            rows: Rows::default(),
+            columns: Columns::default(),
+            rhs_set: FirstSet::default(),
+            range_set: FirstSet::default(),
+            bound_set: FirstSet::default(),
+            integer_marker: None,
+            maximum_comment: None,
+            warnings: Warnings::default(),
+        }
+    }
+
+    pub fn read_line(&mut self, number: usize, line: &str) -> Result<(), Cause> {
+        const DOS_END_OF_FILE: char = '\x1a';
+        self.line = number;
+        let line = line.trim_end_matches(DOS_END_OF_FILE);
+        let text = line.trim_ascii();
+        if text.eq_ignore_ascii_case("*SENSE:Maximize") {
+            self.maximum_comment = Some(number);
+        }
+        if line.starts_with('*') || matches!(text.as_bytes(), [] | [b'*' | b'$'] | [b'*' | b'$', b' ' | b'\t', ..]) {
+            return Ok(());
+        }
+        match self.section.opened_by(line) {
+            Some(_) if self.section == Section::End && !text.eq_ignore_ascii_case("ENDATA") => {
+                Err(Cause::AfterEnd(text.into()))
+            }
+            Some((section, rest)) => self.open(section, rest),
+            None => self.read_data(line),
+        }
+    }
+
+    fn open(&mut self, section: Section, rest: &str) -> Result<(), Cause> {
+        self.section = section;
+        self.saw_rows |= section == Section::Rows;
+        match section {
+            _ if rest.is_empty() => Ok(()),
+            Section::ObjectiveSense | Section::ObjectiveName => self.read_data(rest),
+            // More than a title would be a record that has lost its place.
+            _ if section.holds_records() && rest.split_ascii_whitespace().nth(1).is_some() => {
+                Err(Cause::Malformed("the section's name on a line of its own"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn read_data(&mut self, line: &str) -> Result<(), Cause> {
+        let text = line.trim_ascii();
+        match self.section {
+            Section::Name => Err(Cause::OutsideSection(text.into())),
+            Section::ObjectiveSense => self.read_sense(without_comment(text)),
+            Section::ObjectiveName => self.read_objective_name(without_comment(text)),
+            Section::Rows => self.read_row(&self.split(line)?),
+            Section::Columns => self.read_entries(&self.split(line)?),
+            Section::Rhs | Section::Ranges => self.read_sides(&self.split(line)?),
+            Section::Bounds => self.read_bound(&self.split(line)?),
+            Section::Unsupported { keyword, feature } => Err(Cause::Unsupported(keyword.into(), feature)),
+            Section::End => {
+                self.warn(Quirk::TextAfterEnd);
+                Ok(())
+            }
+        }
+    }
+
+    fn split<'a>(&self, line: &'a str) -> Result<Record<'a>, Cause> {
+        let is_name = |name: &str| match self.section {
+            Section::Rows => false,
+            Section::Bounds => self.columns.names.position(name).is_some(),
+            _ => self.rows.find(name).is_some(),
+        };
+        Record::split(line, self.layout, self.section, is_name).ok_or_else(|| {
+            let is_lone_word = !line.trim_ascii_end().contains([' ', '\t']);
+            if is_lone_word { Cause::UnknownSection(line.trim_ascii().into()) } else { self.malformed() }
+        })
+    }
+
+    fn malformed(&self) -> Cause {
+        Cause::Malformed(self.section.record_shape())
+    }
+
+    fn warn(&mut self, quirk: Quirk) {
+        self.warnings.record(quirk, self.line);
+    }
+
+    fn read_sense(&mut self, word: &str) -> Result<(), Cause> {
+        let spelled = |stem: &str| {
+            let ending = word.get(..3).filter(|start| start.eq_ignore_ascii_case(stem)).map(|_| &word[3..]);
+            ending.is_some_and(|ending| ["", "IMIZE", "IMISE", "IMUM"].iter().any(|e| e.eq_ignore_ascii_case(ending)))
+        };
+        self.sense = Some(match (spelled("MIN"), spelled("MAX")) {
+            (true, _) => Sense::Minimize,
+            (_, true) => Sense::Maximize,
+            _ => return Err(Cause::UnknownWord(word.into(), "MIN or MAX")),
+        });
+        Ok(())
+    }
+
+    fn read_objective_name(&mut self, name: &str) -> Result<(), Cause> {
+        if self.columns.names.len() > 0 && self.rows.find(name) != Some(Target::Objective) {
+            return Err(Cause::LateObjectiveName);
+        }
+        self.rows.objective_name = Some(name.to_owned());
+        self.section = Section::Name;
+        Ok(())
+    }
+
+    fn read_row(&mut self, record: &Record) -> Result<(), Cause> {
+        if record.owner.is_empty() || record.pairs != [("", ""); 2] {
+            return Err(self.malformed());
+        }
+        self.rows.declare(record.code, record.owner, self.line)
+    }
+
+    /// The one or two pairs of a row name and a number.
+    fn pairs<'r, 'a>(&self, record: &'r Record<'a>) -> Result<&'r [(&'a str, &'a str)], Cause> {
+        let pairs = &record.pairs[..if record.pairs[1] == ("", "") { 1 } else { 2 }];
+        let complete = pairs.iter().all(|(name, number)| !name.is_empty() && !number.is_empty());
+        if complete && record.code.is_empty() { Ok(pairs) } else { Err(self.malformed()) }
+    }
+
+    fn read_entries(&mut self, record: &Record) -> Result<(), Cause> {
+        let [(first, second), (third, _)] = record.pairs;
+        if is_marker(first) || is_marker(second) {
+            return self.read_marker(if third.is_empty() { second } else { third });
+        }
+        let pairs = self.pairs(record)?;
+        let col = self.columns.enter(record.owner, self.integer_marker.is_some(), self.line, &mut self.warnings)?;
+        for &(name, number) in pairs {
+            if self.columns.add_entry(col, self.rows.get(name)?, parse_coefficient(number)?) {
+                self.warn(Quirk::RepeatedEntry);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_marker(&mut self, word: &str) -> Result<(), Cause> {
+        let bare = word.trim_matches('\'');
+        if bare.eq_ignore_ascii_case("SOSORG") {
+            return Err(Cause::Unsupported(word.into(), "special ordered sets"));
+        }
+        self.integer_marker = keyword(bare, &[("INTORG", Some(self.line)), ("INTEND", None)])
+            .ok_or_else(|| Cause::UnknownWord(word.into(), "'INTORG' or 'INTEND'"))?;
+        Ok(())
+    }
+
+    /// Reads a line of RHS or RANGES.
+    fn read_sides(&mut self, record: &Record) -> Result<(), Cause> {
+        let is_range = self.section == Section::Ranges;
+        let admitted = if is_range { &mut self.range_set } else { &mut self.rhs_set }.admits(record.owner);
+        for &(name, number) in self.pairs(record)? {
+            let (target, value) = (self.rows.get(name)?, parse_limit(number)?);
+            let mut previous = None;
+            match target {
+                _ if !admitted => self.warn(Quirk::ExtraSet),
+                Target::Constraint(row) => {
+                    let constraint = &mut self.rows.constraints[row.index()];
+                    previous = if is_range { &mut constraint.range } else { &mut constraint.rhs }.replace(value);
+                    if !constraint.is_meaningful() {
+                        return Err(Cause::RangeOnInfinity(name.into()));
+                    }
+                }
+                _ if is_range => self.warn(Quirk::RangeOnObjective),
+                Target::Objective => {
+                    previous = self.objective_rhs.replace(parse_coefficient(number)?);
+                    if value != 0.0 {
+                        self.warn(Quirk::ObjectiveConstant);
+                    }
+                }
+                Target::Unused => {}
+            }
+            if previous.is_some_and(|previous| previous != value) {
+                self.warn(Quirk::RepeatedValue);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_bound(&mut self, record: &Record) -> Result<(), Cause> {
+        let kind = BoundType::parse(record.code)?;
+        let [(name, number), extra] = record.pairs;
+        let position = self.columns.names.position(name);
+        let lacks_number = number.is_empty() || (position.is_none() && parse_number(number).is_err());
+        if name.is_empty() || extra != ("", "") || (kind.takes_value() && lacks_number) {
+            return Err(self.malformed());
+        }
+        let col = Col::new(position.ok_or_else(|| Cause::UnknownColumn(name.into()))?);
+        let value = if number.is_empty() { 0.0 } else { parse_limit(number)? };
+        if !self.bound_set.admits(record.owner) {
+            self.warn(Quirk::ExtraSet);
+        } else if self.columns.bound(col, kind, value, self.line) {
+            self.warn(Quirk::RepeatedValue);
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, num_lines: usize) -> Result<FileModel, Fault> {
+        let Self { rows, mut columns, mut warnings, .. } = self;
+        if self.section != Section::End && (self.saw_rows || self.section != Section::Name) {
+            return Err(Cause::CutOff.at(num_lines));
+        }
+        if !self.saw_rows {
+            return Err(Cause::Empty.into());
+        }
+        if let Some(name) = rows.objective_name.as_deref().filter(|name| rows.find(name) != Some(Target::Objective)) {
+            return Err(Cause::UnknownObjective(name.into()).into());
+        }
+        rows.unused_lines().for_each(|line| warnings.record(Quirk::ExtraObjective, line));
+        if let Some(line) = self.integer_marker {
+            warnings.record(Quirk::UnclosedMarker, line);
+        }
+        if let (Some(line), None) = (self.maximum_comment, self.sense) {
+            warnings.record(Quirk::SenseInComment, line);
+        }
+        let (row_names, row_bounds) = rows.finish();
+        let problem = Problem {
+            cost: columns.costs()?,
+            offset: 0.0 - self.objective_rhs.unwrap_or(0.0),
+            rows: columns.take_matrix(row_bounds.len())?,
+            row_bounds,
+            col_bounds: columns.bounds(&mut warnings),
+        };
+        Ok(FileModel {
+            sense: self.sense.unwrap_or_default(),
+            problem,
+            integer: columns.integer_flags(),
+            col_names: columns.names,
+            row_names,
+            warnings: warnings.into_sorted(),
+        })
+    }
+}
+
+fn without_comment(text: &str) -> &str {
+    text.split_once(" $").map_or(text, |(before, _)| before.trim_ascii())
+}

@@ -1,0 +1,93 @@
+use super::fields::keyword;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Section {
+    /// Also stands for the start of the file.
+    Name,
+    ObjectiveSense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    End,
+    /// Holds a feature that cannot be honoured. Writers leave such sections empty, which does no harm.
+    Unsupported {
+        keyword: &'static str,
+        feature: &'static str,
+    },
+}
+
+const SUPPORTED: [(&str, Section); 11] = [
+    ("NAME", Section::Name),
+    ("OBJSENSE", Section::ObjectiveSense),
+    ("OBJSENS", Section::ObjectiveSense),
+    ("OBJSENCE", Section::ObjectiveSense),
+    ("OBJNAME", Section::ObjectiveName),
+    ("ROWS", Section::Rows),
+    ("COLUMNS", Section::Columns),
+    ("RHS", Section::Rhs),
+    ("RANGES", Section::Ranges),
+    ("BOUNDS", Section::Bounds),
+    ("ENDATA", Section::End),
+];
+
+const UNSUPPORTED: [(&str, &str); 14] = [
+    ("QUADOBJ", "quadratic terms"),
+    ("QMATRIX", "quadratic terms"),
+    ("QSECTION", "quadratic terms"),
+    ("QUADS", "quadratic terms"),
+    ("HESSIAN", "quadratic terms"),
+    ("QCMATRIX", "quadratic constraints"),
+    ("CSECTION", "cones"),
+    ("SOS", "special ordered sets"),
+    ("SETS", "special ordered sets"),
+    ("INDICATORS", "indicator constraints"),
+    ("GENCONS", "general constraints"),
+    ("PWLOBJ", "piecewise-linear costs"),
+    ("LAZYCONS", "lazy constraints"),
+    ("USERCUTS", "user cuts"),
+];
+
+impl Section {
+    /// The section that `line` opens, and the rest of the line.
+    ///
+    /// Indentation alone cannot tell: free files may put data at the margin, under names such as `RHS`.
+    pub fn opened_by(self, line: &str) -> Option<(Self, &str)> {
+        let text = line.trim_ascii();
+        let (word, rest) =
+            text.split_at(text.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(text.len()));
+        let rest = rest.trim_ascii();
+        let bare = rest.is_empty() || rest.starts_with("$ ");
+        let indented = line.starts_with([' ', '\t']);
+        if indented && !bare && self.holds_records() {
+            return None;
+        }
+        let section = keyword(word, &SUPPORTED).or_else(|| {
+            let &(keyword, feature) = UNSUPPORTED.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))?;
+            Some(Self::Unsupported { keyword, feature })
+        })?;
+        let could_be_record = match self {
+            Self::Columns => rest.split_ascii_whitespace().nth(1).is_some(),
+            Self::Rhs | Self::Ranges => section == self || rest.split_ascii_whitespace().nth(1).is_some(),
+            _ => false,
+        };
+        let is_data = !bare && could_be_record && !matches!(section, Self::Unsupported { keyword: "CSECTION", .. });
+        (!is_data).then_some((section, if bare { "" } else { rest }))
+    }
+
+    pub fn holds_records(self) -> bool {
+        matches!(self, Self::Rows | Self::Columns | Self::Rhs | Self::Ranges | Self::Bounds)
+    }
+
+    /// What a line of this section holds, for error messages.
+    pub fn record_shape(self) -> &'static str {
+        match self {
+            Self::Rows => "a type and a row name",
+            Self::Columns => "a column name, then one or two pairs of a row name and a number",
+            Self::Bounds => "a type, a set name, a column name and, unless the type is FR, MI, PL or BV, a number",
+            _ => "a set name, then one or two pairs of a row name and a number",
+        }
+    }
+}

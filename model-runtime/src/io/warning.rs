@@ -1,0 +1,68 @@
+use std::fmt;
+
+/// A place where a file was read in a way that another solver might not share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Warning {
+    pub quirk: Quirk,
+    /// Where it first occurs.
+    pub line: usize,
+    pub count: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quirk {
+    ExtraObjective,
+    ObjectiveConstant,
+    RangeOnObjective,
+    SenseInComment,
+    RepeatedEntry,
+    RepeatedValue,
+    ReturningColumn,
+    ExtraSet,
+    NegativeUpperBound,
+    ImplicitBinary,
+    UnclosedMarker,
+    TextAfterEnd,
+}
+
+/// One warning per quirk, so that a large file cannot flood its reader.
+#[derive(Debug, Default)]
+pub(super) struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    pub fn record(&mut self, quirk: Quirk, line: usize) {
+        match self.0.iter_mut().find(|warning| warning.quirk == quirk) {
+            Some(warning) => *warning = Warning { quirk, line: line.min(warning.line), count: warning.count + 1 },
+            None => self.0.push(Warning { quirk, line, count: 1 }),
+        }
+    }
+
+    pub fn into_sorted(mut self) -> Vec<Warning> {
+        self.0.sort_by_key(|warning| warning.line);
+        self.0
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}", self.line)?;
+        if self.count > 1 {
+            write!(f, " and {} more", self.count - 1)?;
+        }
+        let text = match self.quirk {
+            Quirk::ExtraObjective => "an N row other than the objective is left out; OBJNAME picks the objective",
+            Quirk::ObjectiveConstant => "the objective's right-hand side is read as minus its constant",
+            Quirk::RangeOnObjective => "a range on an N row has no effect",
+            Quirk::SenseInComment => "a comment asks for a maximum, but only OBJSENSE MAX does that; minimising",
+            Quirk::RepeatedEntry => "coefficients given twice for one row and column are added",
+            Quirk::RepeatedValue => "a bound, range or right-hand side is given twice; the last one is used",
+            Quirk::ReturningColumn => "a column comes back after others; its entries are merged",
+            Quirk::ExtraSet => "only the first set in each of RHS, RANGES and BOUNDS is used",
+            Quirk::NegativeUpperBound => "a column with a negative upper bound and no lower bound is unbounded below",
+            Quirk::ImplicitBinary => "an integer column with no bounds is binary; a PL bound lifts the limit of 1",
+            Quirk::UnclosedMarker => "INTORG has no INTEND, so every later column is integer",
+            Quirk::TextAfterEnd => "text after ENDATA is ignored",
+        };
+        write!(f, ": {text}")
+    }
+}
