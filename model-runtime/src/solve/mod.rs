@@ -1,8 +1,16 @@
 //! The solvers, and the independent check of what they return.
 
+mod auxiliary;
+mod ipm;
+mod judge;
+mod kkt;
+mod monitor;
 mod options;
 mod outcome;
 mod progress;
+mod search;
+mod vector;
+mod verify;
 
 pub use options::{Method, Options};
 pub(crate) use outcome::{Answer, Infeasibility, Outcome, Report, Unboundedness};
@@ -10,8 +18,12 @@ pub use outcome::{Status, StopReason};
 pub use progress::Progress;
 
 use crate::problem::Problem;
+use search::Search;
 
 /// Solves `problem`. Every point and certificate in the report has passed `verify` on `problem` itself.
-pub(crate) fn solve(_problem: &Problem, _options: &Options) -> Report {
-    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
+pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
+    match verify::empty_bounds(problem) {
+        Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
+        None => Search::new(problem, options).run(),
+    }
 }

@@ -1,0 +1,72 @@
+//! Equilibration by powers of two, which change no digit of the data.
+
+use crate::problem::Compressed;
+
+/// How the rows and columns of the matrix are brought to a common size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::solve) enum Scaling {
+    /// Geometric means first (Tomlin, "On scaling linear programming problems", 1975), then largest entries.
+    Geometric,
+    /// Largest entries only, which a stray tiny coefficient cannot distort.
+    Largest,
+}
+
+/// Keeps products of a few factors far from overflow.
+const MOST_EXPONENT: f64 = 200.0;
+
+pub(super) fn nearest_power_of_two(value: f64) -> f64 {
+    if value > 0.0 { value.log2().round().clamp(-MOST_EXPONENT, MOST_EXPONENT).exp2() } else { 1.0 }
+}
+
+/// The geometric mean of the finite, non-zero magnitudes, as a power of two.
+pub(super) fn typical_size(values: impl Iterator<Item = f64>) -> f64 {
+    let exponents = values.filter(|value| value.is_normal()).map(|value| (value.abs().to_bits() >> 52) as f64 - 1023.0);
+    let (sum, count) = exponents.fold((0.0, 0.0_f64), |(sum, count), exponent| (sum + exponent, count + 1.0));
+    nearest_power_of_two((sum / count.max(1.0)).exp2())
+}
+
+/// The smallest and largest magnitudes in a row or column.
+#[derive(Clone, Copy)]
+struct Spread {
+    least: f64,
+    most: f64,
+}
+
+impl Spread {
+    const EMPTY: Self = Self { least: f64::INFINITY, most: 0.0 };
+
+    fn with(self, size: f64) -> Self {
+        Self {
+            least: if size < self.least { size } else { self.least },
+            most: if size > self.most { size } else { self.most },
+        }
+    }
+
+    fn factor(self, scaling: Scaling) -> f64 {
+        let size = match scaling {
+            Scaling::Geometric => self.least.sqrt() * self.most.sqrt(),
+            Scaling::Largest => self.most,
+        };
+        if size.is_normal() { size.recip() } else { 1.0 }
+    }
+}
+
+/// The factors for the rows and for the columns of the matrix with these `columns`.
+pub(super) fn equilibrate(columns: &Compressed, num_rows: usize, scaling: Scaling) -> (Vec<f64>, Vec<f64>) {
+    let (mut row_factors, mut col_factors) = (vec![1.0; num_rows], vec![1.0; columns.num_lanes()]);
+    let mut spreads = vec![Spread::EMPTY; num_rows];
+    let geometric_passes = if scaling == Scaling::Geometric { 4 } else { 0 };
+    for rule in std::iter::repeat_n(Scaling::Geometric, geometric_passes).chain([Scaling::Largest]) {
+        spreads.fill(Spread::EMPTY);
+        for (col, factor) in col_factors.iter().enumerate() {
+            columns.lane(col).for_each(|(row, value)| spreads[row] = spreads[row].with(value.abs() * factor));
+        }
+        row_factors.iter_mut().zip(&spreads).for_each(|(factor, spread)| *factor = spread.factor(rule));
+        for (col, factor) in col_factors.iter_mut().enumerate() {
+            let sizes = columns.lane(col).map(|(row, value)| value.abs() * row_factors[row]);
+            *factor = sizes.fold(Spread::EMPTY, Spread::with).factor(rule);
+        }
+    }
+    row_factors.iter_mut().chain(&mut col_factors).for_each(|factor| *factor = nearest_power_of_two(*factor));
+    (row_factors, col_factors)
+}

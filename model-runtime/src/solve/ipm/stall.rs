@@ -1,0 +1,39 @@
+//! Notices a run that has stopped getting anywhere.
+
+use super::Measures;
+
+/// Iterations without progress after which a run is given up.
+const PATIENCE: usize = 15;
+/// Ends a run that creeps on for ever.
+const MOST_ITERATIONS: usize = 500;
+/// Residuals below this are rounding, and a fall in them is luck.
+const NOISE: f64 = 1e-15;
+
+pub(super) struct Stall {
+    best: [f64; 3],
+    idle: usize,
+    iterations: usize,
+}
+
+impl Default for Stall {
+    fn default() -> Self {
+        Self { best: [f64::INFINITY; 3], idle: 0, iterations: 0 }
+    }
+}
+
+impl Stall {
+    pub fn is_stuck(&mut self, measures: &Measures) -> bool {
+        self.idle += 1;
+        self.iterations += 1;
+        let complementarity = if measures.gap > NOISE { measures.mean_product } else { f64::INFINITY };
+        for (best, now) in
+            self.best.iter_mut().zip([measures.primal.max(NOISE), measures.dual.max(NOISE), complementarity])
+        {
+            if now < 0.8 * *best {
+                (*best, self.idle) = (now, 0);
+            }
+        }
+        let overflowed = !(measures.primal_objective + measures.dual_objective + measures.mean_product).is_finite();
+        overflowed || self.idle > PATIENCE || self.iterations > MOST_ITERATIONS
+    }
+}

@@ -1,0 +1,123 @@
+//! Decides which iterates are worth checking, and keeps what passes the check.
+
+use super::ipm::Ipm;
+use super::verify::{self, Tolerances};
+use super::{Answer, Infeasibility, Outcome, StopReason, Unboundedness};
+use crate::problem::Problem;
+
+/// The checked facts about a problem.
+pub(super) struct Judge<'a> {
+    original: &'a Problem,
+    tolerances: Tolerances,
+    /// The best feasible point.
+    answer: Option<Answer>,
+    infeasibility: Option<Infeasibility>,
+    ray: Option<Vec<f64>>,
+    /// The largest error of the iterate before this one.
+    last_error: f64,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(original: &'a Problem, tolerances: Tolerances) -> Self {
+        Self { original, tolerances, answer: None, infeasibility: None, ray: None, last_error: f64::INFINITY }
+    }
+
+    pub fn has_point(&self) -> bool {
+        self.answer.is_some()
+    }
+
+    pub fn has_ray(&self) -> bool {
+        self.ray.is_some()
+    }
+
+    /// Whether feasible duals were seen, which rules out a ray.
+    pub fn has_bound(&self) -> bool {
+        self.answer.as_ref().is_some_and(|answer| answer.gap.is_finite())
+    }
+
+    fn has_optimum(&self) -> bool {
+        self.answer.as_ref().is_some_and(|answer| answer.stopped.is_none())
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.has_optimum() || self.infeasibility.is_some() || (self.has_ray() && self.has_point())
+    }
+
+    /// Looks at an iterate for the problem itself, and tells whether the run can end.
+    pub fn watch_main(&mut self, ipm: &Ipm) -> bool {
+        let measures = ipm.measures();
+        let Tolerances { feasibility, optimality } = self.tolerances;
+        let error = measures.worst();
+        let slowing = error > 0.3 * std::mem::replace(&mut self.last_error, error);
+        // Values are less accurate than the objective, so a run goes on past the tolerance while it converges fast,
+        // and further where an iteration costs next to nothing.
+        let goal = optimality * if ipm.iteration_work() < 5e4 { 1e-5 } else { 3e-2 };
+        let close = measures.primal <= 10.0 * feasibility && measures.dual.max(measures.gap) <= optimality;
+        if close && (measures.gap <= goal || slowing || !self.has_optimum()) {
+            self.try_optimum(ipm);
+        }
+        if self.has_optimum() {
+            return slowing || (measures.gap <= goal && self.answer.as_ref().is_some_and(|a| a.gap <= 3.0 * goal));
+        }
+        (measures.duals_diverge() && self.try_farkas(ipm)) || (measures.values_diverge() && self.try_ray(ipm))
+    }
+
+    /// Takes what it can from the last iterate of a run that ended early.
+    pub fn salvage(&mut self, ipm: &Ipm) {
+        self.try_optimum(ipm);
+        if !self.has_point() {
+            self.try_farkas(ipm);
+        }
+        if !self.is_settled() && !self.has_bound() {
+            self.try_ray(ipm);
+        }
+    }
+
+    /// Looks at an iterate for `auxiliary::least_violation`.
+    pub fn watch_violation(&mut self, ipm: &Ipm) -> bool {
+        let mut values = ipm.values();
+        values.truncate(self.original.num_cols());
+        self.answer = verify::feasible(self.original, values, self.tolerances);
+        self.has_point() || (ipm.measures().dual_objective > 0.0 && self.try_farkas(ipm))
+    }
+
+    /// Looks at an iterate for `auxiliary::steepest_ray`.
+    pub fn watch_rays(&mut self, ipm: &Ipm) -> bool {
+        let measures = ipm.measures();
+        (measures.primal_objective < 0.0 && self.try_ray(ipm)) || measures.worst() < 1e-15
+    }
+
+    fn try_optimum(&mut self, ipm: &Ipm) {
+        let Some(answer) = verify::feasible(self.original, ipm.values(), self.tolerances) else { return };
+        let answer = verify::optimal(self.original, answer, ipm.duals(), self.tolerances);
+        let rank = |answer: &Answer| (answer.stopped.is_some(), answer.gap, answer.objective);
+        if self.answer.as_ref().is_none_or(|best| rank(&answer) <= rank(best)) {
+            self.answer = Some(answer);
+        }
+    }
+
+    fn try_farkas(&mut self, ipm: &Ipm) -> bool {
+        self.infeasibility = ipm.dual_rays().find_map(|multipliers| verify::farkas(self.original, multipliers));
+        self.infeasibility.is_some()
+    }
+
+    fn try_ray(&mut self, ipm: &Ipm) -> bool {
+        if self.ray.is_none() {
+            self.ray = ipm.primal_rays().find_map(|direction| verify::ray(self.original, direction));
+        }
+        self.has_ray()
+    }
+
+    /// What the facts show. `reason` explains the end of the search if they do not settle the problem.
+    pub fn verdict(self, reason: StopReason) -> Outcome {
+        match (self.answer, self.infeasibility, self.ray) {
+            (_, Some(proof), _) => Outcome::Infeasible(proof),
+            (Some(answer), _, Some(ray)) => Outcome::Unbounded(Unboundedness { point: answer.values, ray }),
+            (Some(answer), ..) if answer.stopped.is_none() => Outcome::Solved(answer),
+            (Some(answer), ..) if reason != StopReason::Numerical => {
+                Outcome::Solved(Answer { stopped: Some(reason), ..answer })
+            }
+            _ => Outcome::Stopped(reason),
+        }
+    }
+}

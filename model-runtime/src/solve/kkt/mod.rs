@@ -1,0 +1,134 @@
+//! The linear system of an interior-point iteration:
+//!
+//! ```text
+//! [ -H  Aᵀ ] [ primal ]   [ top    ]
+//! [  A  R  ] [ dual   ] = [ bottom ]
+//! ```
+//!
+//! `H` and `R` are positive diagonals, so the matrix is quasi-definite and has an LDLᵀ factorisation in any order
+//! (Vanderbei, "Symmetric quasi-definite matrices", 1995). Columns of `A` up to a chosen length are eliminated before
+//! factorising. Eliminating all gives the normal equations, and eliminating none the augmented system.
+
+mod factor;
+mod plan;
+mod reduced;
+mod refine;
+mod triangular;
+
+pub(super) use plan::Formulation;
+
+use super::StopReason;
+use super::vector::add_scaled;
+use crate::problem::Compressed;
+use factor::Factor;
+use plan::Plan;
+use reduced::Reduced;
+use refine::Refiner;
+
+/// A vector with a part for the columns of `A` and a part for its rows.
+#[derive(Clone, Debug)]
+pub(super) struct Split {
+    pub cols: Vec<f64>,
+    pub rows: Vec<f64>,
+}
+
+impl Split {
+    pub fn zeros(cols: usize, rows: usize) -> Self {
+        Self { cols: vec![0.0; cols], rows: vec![0.0; rows] }
+    }
+
+    fn add_scaled(&mut self, factor: f64, other: &Self) {
+        add_scaled(&mut self.cols, factor, &other.cols);
+        add_scaled(&mut self.rows, factor, &other.rows);
+    }
+}
+
+/// The errors that a solve may leave in each equation of the two blocks.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Accuracy {
+    pub cols: f64,
+    pub rows: f64,
+}
+
+/// The system for one matrix `A`. After `new`, nothing allocates.
+pub(super) struct Kkt {
+    system: System,
+    refiner: Refiner,
+}
+
+impl Kkt {
+    /// Chooses a form and an ordering for the matrix with these `columns`, and allocates the factor.
+    pub fn new(
+        columns: &Compressed,
+        num_rows: usize,
+        formulation: Formulation,
+        threads: usize,
+    ) -> Result<Self, StopReason> {
+        let plan = Plan::choose(columns, num_rows, formulation)?;
+        let factor = Factor::analyse(&plan, threads)?;
+        let reduced = Reduced::new(columns, &plan, factor.pattern(), factor.side())?;
+        let refiner = Refiner::new(columns.num_lanes(), num_rows, plan.kept.len());
+        let diagonal = Split::zeros(columns.num_lanes(), num_rows);
+        let nodes = vec![0.0; plan.position.len()];
+        Ok(Self { system: System { plan, reduced, factor, diagonal, nodes }, refiner })
+    }
+
+    /// The predicted work of a factorisation, in units of about a nanosecond.
+    pub fn factor_work(&self) -> f64 {
+        self.system.plan.factor_work
+    }
+
+    /// The predicted work of a solve, in the units of `factor_work`.
+    pub fn solve_work(&self) -> f64 {
+        self.system.plan.solve_work
+    }
+
+    /// `H` and `R`, to be set before `factorize`.
+    pub fn diagonal_mut(&mut self) -> &mut Split {
+        &mut self.system.diagonal
+    }
+
+    pub fn factorize(&mut self) -> Result<(), StopReason> {
+        let System { plan, reduced, factor, diagonal, .. } = &mut self.system;
+        reduced.assemble(plan, diagonal, factor.pattern());
+        factor.factorize(reduced.values())
+    }
+
+    /// Solves for the right-hand side `rhs`, refining towards `accuracy` for as long as that pays.
+    pub fn solve(&mut self, rhs: &Split, accuracy: Accuracy, solution: &mut Split) {
+        self.refiner.solve(&mut self.system, rhs, accuracy, solution);
+    }
+}
+
+/// The matrix and its approximate inverse. Its "nodes" are the rows and kept columns, in pivot order.
+struct System {
+    plan: Plan,
+    reduced: Reduced,
+    factor: Factor,
+    diagonal: Split,
+    nodes: Vec<f64>,
+}
+
+impl System {
+    /// Solves with the factor. `rhs` is by node, and `top` holds the right-hand sides of the eliminated columns unless
+    /// they are zero. `image` receives the matrix times the solution, by node: the other equations hold by construction.
+    fn precondition(&mut self, top: Option<&[f64]>, rhs: &[f64], solution: &mut Split, image: &mut [f64]) {
+        let Self { plan, reduced, factor, diagonal, nodes } = self;
+        nodes.copy_from_slice(rhs);
+        if let Some(top) = top {
+            reduced.eliminate(top, nodes);
+        }
+        nodes.iter_mut().zip(reduced.scale()).for_each(|(value, scale)| *value *= scale);
+        factor.solve(nodes);
+        nodes.iter_mut().zip(reduced.scale()).for_each(|(value, scale)| *value *= scale);
+
+        for ((value, shift), node) in solution.rows.iter_mut().zip(&diagonal.rows).zip(plan.row_nodes()) {
+            *value = nodes[node];
+            image[node] = shift * *value;
+        }
+        for (col, node) in plan.kept_nodes() {
+            image[node] = -diagonal.cols[col] * nodes[node];
+        }
+        reduced.substitute(plan, top, nodes, &mut solution.cols, image);
+    }
+}

@@ -1,0 +1,164 @@
+//! The matrix that is left once the short columns are eliminated, in pivot order.
+
+use super::Split;
+use super::plan::{Pattern, Plan};
+use crate::problem::Compressed;
+use crate::solve::StopReason;
+use faer::Side;
+
+pub(super) struct Reduced {
+    /// The eliminated columns by node, each sorted so that an entry's partners in the stored triangle follow it. The
+    /// lanes of kept columns are empty.
+    eliminated: Compressed,
+    /// For each node, the eliminated columns that touch it and the place of that entry within the column.
+    touching: Vec<(u32, u32)>,
+    touching_starts: Vec<usize>,
+    /// The entries of the kept columns, each in the lane of the node that stores it.
+    border: Compressed,
+    /// The entries of the kept columns, a lane for each.
+    kept: Compressed,
+    /// `1 / H` for an eliminated column and zero for a kept one.
+    weights: Vec<f64>,
+    /// The symmetric scaling that makes the factorisation's pivot threshold a relative one.
+    scale: Vec<f64>,
+    pivots: Vec<f64>,
+    accumulator: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Reduced {
+    pub fn new(columns: &Compressed, plan: &Plan, pattern: &Pattern, side: Side) -> Result<Self, StopReason> {
+        let size = plan.position.len();
+        let stored_first = |node: usize| if side == Side::Lower { node } else { size - node };
+        let (mut eliminated, mut kept) = (Compressed::default(), Compressed::default());
+        let mut border = Vec::new();
+        let mut kept_nodes = plan.kept_nodes().peekable();
+        let mut entries = Vec::new();
+        for col in 0..columns.num_lanes() {
+            entries.clear();
+            entries.extend(columns.lane(col).map(|(row, value)| (plan.position[row] as usize, value)));
+            if let Some((_, own)) = kept_nodes.next_if(|&(next, _)| next == col) {
+                for &(node, value) in &entries {
+                    kept.push(node, value);
+                    let ends = if stored_first(node) < stored_first(own) { (node, own) } else { (own, node) };
+                    border.push((ends.0, (ends.1 as u32, value)));
+                }
+                kept.finish_lane();
+            } else {
+                entries.sort_unstable_by_key(|&(node, _)| stored_first(node));
+                entries.iter().for_each(|&(node, value)| eliminated.push(node, value));
+            }
+            eliminated.finish_lane();
+        }
+
+        let places = (0..columns.num_lanes()).flat_map(|col| {
+            eliminated.lane(col).enumerate().map(move |(place, (node, _))| (node, (col as u32, place as u32)))
+        });
+        let (touching_starts, touching) = group(size, places);
+        let (starts, border) = group(size, border.iter().copied());
+        let (indices, values) = border.into_iter().unzip();
+        Ok(Self {
+            eliminated,
+            touching,
+            touching_starts,
+            border: Compressed { starts, indices, values },
+            kept,
+            weights: vec![0.0; columns.num_lanes()],
+            scale: vec![0.0; size],
+            pivots: vec![0.0; size],
+            accumulator: vec![0.0; size],
+            values: super::plan::try_zeros(pattern.indices.len())?,
+        })
+    }
+
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub fn scale(&self) -> &[f64] {
+        &self.scale
+    }
+
+    /// Computes the values of `pattern` for the diagonals `H` and `R`.
+    pub fn assemble(&mut self, plan: &Plan, diagonal: &Split, pattern: &Pattern) {
+        self.weigh(plan, diagonal);
+        let Self { eliminated, accumulator, scale, .. } = self;
+        for node in 0..pattern.size() {
+            for &(col, place) in &self.touching[self.touching_starts[node]..self.touching_starts[node + 1]] {
+                let span = eliminated.starts[col as usize] + place as usize..eliminated.starts[col as usize + 1];
+                let values = &eliminated.values[span.clone()];
+                let factor = self.weights[col as usize] * values[0];
+                for (&other, value) in eliminated.indices[span].iter().zip(values) {
+                    accumulator[other as usize] += factor * value;
+                }
+            }
+            self.border.lane(node).for_each(|(other, value)| accumulator[other] = value);
+            accumulator[node] = self.pivots[node];
+            for (value, &other) in self.values[pattern.span(node)].iter_mut().zip(&pattern.indices[pattern.span(node)])
+            {
+                *value = std::mem::take(&mut accumulator[other as usize]) * scale[node] * scale[other as usize];
+            }
+        }
+    }
+
+    /// Sets the weights, the diagonal and the scaling.
+    fn weigh(&mut self, plan: &Plan, diagonal: &Split) {
+        // Each shift is a share of the row's diagonal in the normal equations, and refinement takes it out again. The
+        // first covers rounding in dependent rows. The second bounds the growth when a row goes before a kept column.
+        let eliminated_shift = 1e-15;
+        let kept_shift = 1e-12;
+        plan.row_nodes().zip(&diagonal.rows).for_each(|(node, &shift)| self.pivots[node] = shift);
+        for (col, (weight, curvature)) in self.weights.iter_mut().zip(&diagonal.cols).enumerate() {
+            *weight = curvature.recip();
+            let shifted = *weight * (1.0 + eliminated_shift);
+            self.eliminated.lane(col).for_each(|(node, value)| self.pivots[node] += shifted * value * value);
+        }
+        for (lane, (col, own)) in plan.kept_nodes().enumerate() {
+            let shift = kept_shift * std::mem::take(&mut self.weights[col]);
+            self.kept.lane(lane).for_each(|(node, value)| self.pivots[node] += shift * value * value);
+            self.pivots[own] = -diagonal.cols[col];
+        }
+        self.scale.iter_mut().zip(&self.pivots).for_each(|(scale, pivot)| *scale = pivot.abs().sqrt().recip());
+    }
+
+    /// Moves the right-hand sides of the eliminated columns on to the nodes.
+    pub fn eliminate(&self, top: &[f64], nodes: &mut [f64]) {
+        for (col, (weight, rhs)) in self.weights.iter().zip(top).enumerate() {
+            let factor = weight * rhs;
+            self.eliminated.lane(col).for_each(|(node, value)| nodes[node] += factor * value);
+        }
+    }
+
+    /// Recovers the unknowns of the columns from those of the nodes, and adds the off-diagonal part of the matrix times
+    /// the whole solution to `image`.
+    pub fn substitute(&self, plan: &Plan, top: Option<&[f64]>, nodes: &[f64], cols: &mut [f64], image: &mut [f64]) {
+        for (col, (unknown, weight)) in cols.iter_mut().zip(&self.weights).enumerate() {
+            let entries = self.eliminated.lane(col);
+            let product: f64 = entries.clone().map(|(node, value)| value * nodes[node]).sum();
+            let solved = weight * (product - top.map_or(0.0, |top| top[col]));
+            entries.for_each(|(node, value)| image[node] += value * solved);
+            *unknown = solved;
+        }
+        for (lane, (col, own)) in plan.kept_nodes().enumerate() {
+            cols[col] = nodes[own];
+            for (node, value) in self.kept.lane(lane) {
+                image[node] += value * nodes[own];
+                image[own] += value * nodes[node];
+            }
+        }
+    }
+}
+
+/// Sorts `items` into `size` lanes by their keys, and gives the start of each lane with them.
+fn group<T: Copy + Default>(size: usize, items: impl Iterator<Item = (usize, T)> + Clone) -> (Vec<usize>, Vec<T>) {
+    let mut ends = vec![0; size + 2];
+    items.clone().for_each(|(lane, _)| ends[lane + 2] += 1);
+    (2..size + 2).for_each(|lane| ends[lane] += ends[lane - 1]);
+    let mut grouped = vec![T::default(); ends[size + 1]];
+    items.for_each(|(lane, item)| {
+        grouped[ends[lane + 1]] = item;
+        ends[lane + 1] += 1;
+    });
+    ends.pop();
+    (ends, grouped)
+}

@@ -1,0 +1,101 @@
+//! Checks that a point is feasible, and that duals prove it optimal.
+
+use super::{Sum, column_sums, drop_unsupported, is_finite_vector, largest_magnitude, pressed};
+use crate::problem::{Bounds, Problem};
+use crate::solve::{Answer, StopReason};
+
+/// The share of the terms' magnitudes by which rounding alone may put a sum off.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// Values and duals earn an allowance for rounding only up to this size, unless the data shows that more is called for.
+const TRUSTED_SIZE: f64 = 1e10;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::solve) struct Tolerances {
+    pub feasibility: f64,
+    pub optimality: f64,
+}
+
+/// The answer for `values`, moved into their bounds, if they satisfy the rows. It claims no duals.
+pub(in crate::solve) fn feasible(problem: &Problem, mut values: Vec<f64>, tolerances: Tolerances) -> Option<Answer> {
+    if !is_finite_vector(&values, problem.num_cols()) || super::empty_bounds(problem).is_some() {
+        return None;
+    }
+    values.iter_mut().zip(&problem.col_bounds).for_each(|(value, bounds)| *value = value.clamp(bounds.lo, bounds.hi));
+    let sums: Vec<_> =
+        (0..problem.num_rows()).map(|row| Sum::of(problem.rows.lane(row), &values, TRUSTED_SIZE)).collect();
+    let activities: Vec<_> = sums.iter().map(|sum| sum.value).collect();
+    let reached = largest_reached(&values, &problem.col_bounds).max(largest_reached(&activities, &problem.row_bounds));
+
+    let rows_hold = sums.iter().zip(&problem.row_bounds).enumerate().all(|(row, (sum, bounds))| {
+        let nearest = sum.value.clamp(bounds.lo, bounds.hi);
+        // A row that balances terms against each other must follow them up to a huge bound; it has no constant to lose.
+        let follows = nearest == 0.0 && reached > TRUSTED_SIZE;
+        let mass = if follows { Sum::of(problem.rows.lane(row), &values, reached) } else { *sum }.capped_mass;
+        let allowed = tolerances.feasibility * (sum.largest_coefficient.min(1.0) + nearest.abs()) + ROUNDING * mass;
+        (sum.value - nearest).abs() <= allowed && sum.mass.is_finite()
+    });
+    let objective = problem.offset + problem.cost.iter().zip(&values).map(|(cost, value)| cost * value).sum::<f64>();
+    (rows_hold && objective.is_finite()).then(|| Answer {
+        stopped: Some(StopReason::Numerical),
+        objective,
+        gap: f64::INFINITY,
+        values,
+        activities,
+        duals: vec![0.0; problem.num_rows()],
+        reduced_costs: problem.cost.clone(),
+    })
+}
+
+/// The largest bound that its own value has come up to.
+fn largest_reached(values: &[f64], bounds: &[Bounds]) -> f64 {
+    let ends = values.iter().zip(bounds).flat_map(|(value, bounds)| [(value, bounds.lo), (value, bounds.hi)]);
+    largest_magnitude(ends.filter(|&(value, end)| (value - end).abs() <= 1e-3 * value.abs()).map(|(_, end)| end))
+}
+
+/// Gives a `feasible` answer these `duals` and their gap if they are feasible too, and clears `stopped` if the gap is
+/// within the tolerance.
+pub(in crate::solve) fn optimal(
+    problem: &Problem,
+    answer: Answer,
+    mut duals: Vec<f64>,
+    tolerances: Tolerances,
+) -> Answer {
+    let largest_cost = largest_magnitude(problem.cost.iter().copied());
+    if largest_cost == 0.0 {
+        return Answer { stopped: None, gap: 0.0, ..answer };
+    }
+    if !is_finite_vector(&duals, problem.num_rows()) {
+        return answer;
+    }
+    drop_unsupported(problem, &mut duals);
+    let cost_unit = largest_cost.min(1.0);
+    let sums = column_sums(problem, &duals, TRUSTED_SIZE.max(largest_cost));
+    let reduced_costs: Vec<_> = problem.cost.iter().zip(&sums).map(|(cost, sum)| cost - sum.value).collect();
+
+    // The gap is added up as magnitudes, so that a violation cannot cancel a real shortfall.
+    let (mut gap, mut gap_mass) = (0.0, 0.0);
+    for (col, sum) in sums.iter().enumerate() {
+        let (cost, reduced_cost, value) = (problem.cost[col].abs(), reduced_costs[col], answer.values[col]);
+        let unit = if cost > 0.0 {
+            cost_unit.min(1e3 * (cost + sum.mass))
+        } else {
+            cost_unit * sum.largest_coefficient.min(1.0)
+        };
+        let allowed = tolerances.optimality * (unit + cost) + ROUNDING * sum.capped_mass;
+        let mut distance = (value - pressed(problem.col_bounds[col], reduced_cost)).abs();
+        if reduced_cost.abs() <= allowed && distance > TRUSTED_SIZE {
+            distance = value.abs();
+        }
+        gap += reduced_cost.abs() * distance;
+        gap_mass += (cost + sum.capped_mass) * value.abs().min(TRUSTED_SIZE);
+    }
+    for (row, &dual) in duals.iter().enumerate().filter(|&(_, &dual)| dual != 0.0) {
+        gap += (dual * (answer.activities[row] - pressed(problem.row_bounds[row], dual))).abs();
+    }
+    if !gap.is_finite() {
+        return answer;
+    }
+    let size = cost_unit + answer.objective.abs().min((answer.objective - problem.offset).abs());
+    let closed = gap <= tolerances.optimality * size + (ROUNDING * gap_mass).min(1e-4 * size);
+    Answer { stopped: answer.stopped.filter(|_| !closed), gap: gap / size, duals, reduced_costs, ..answer }
+}
