@@ -7,6 +7,7 @@ mod kkt;
 mod monitor;
 mod options;
 mod outcome;
+mod presolve;
 mod progress;
 mod search;
 mod vector;

@@ -1,0 +1,90 @@
+//! Sums that recognise cancellation, and arithmetic on intervals.
+
+use crate::problem::Bounds;
+
+/// The share of its terms below which a sum is nothing but their rounding errors.
+pub(super) const CANCELLED: f64 = 1e-13;
+/// The share of its terms by which a few operations put a sum off.
+pub(super) const LAST_DIGITS: f64 = 4.0 * f64::EPSILON;
+
+/// `left + right`, but exactly zero where they cancel, so that noise never becomes a coefficient or a sign.
+pub(super) fn clean_sum(left: f64, right: f64) -> f64 {
+    let sum = left + right;
+    if sum.abs() < CANCELLED * left.abs() { 0.0 } else { sum }
+}
+
+/// `start` minus all of `terms`, but exactly zero if less than `noise` times their magnitudes is left.
+pub(super) fn clean_remainder(start: f64, terms: impl IntoIterator<Item = f64>, noise: f64) -> f64 {
+    let (rest, mass) =
+        terms.into_iter().fold((start, start.abs()), |(rest, mass), term| (rest - term, mass + term.abs()));
+    if rest.abs() < noise * mass { 0.0 } else { rest }
+}
+
+/// One end of an interval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Lower, Self::Upper];
+
+    /// The sign of a move towards this side.
+    pub fn sign(self) -> f64 {
+        if self == Self::Lower { -1.0 } else { 1.0 }
+    }
+
+    pub fn opposite(self) -> Self {
+        if self == Self::Lower { Self::Upper } else { Self::Lower }
+    }
+
+    /// Where this side ends up when the interval is multiplied by `factor`.
+    pub fn through(self, factor: f64) -> Self {
+        if factor > 0.0 { self } else { self.opposite() }
+    }
+
+    pub fn of(self, bounds: Bounds) -> f64 {
+        if self == Self::Lower { bounds.lo } else { bounds.hi }
+    }
+}
+
+/// Factors and divisors are never zero.
+pub(super) trait Interval {
+    fn is_point(&self) -> bool;
+    fn times(self, factor: f64) -> Self;
+    fn over(self, divisor: f64) -> Self;
+    /// Every difference between a member of `self` and one of `other`.
+    fn less(self, other: Self) -> Self;
+    /// The member closest to `value`. Unlike `f64::clamp`, it cannot panic.
+    fn closest_to(self, value: f64) -> f64;
+    /// The part of `self` within `other`, or the nearest end of `self` if they do not meet.
+    fn narrowed_to(self, other: Self) -> Self;
+}
+
+impl Interval for Bounds {
+    fn is_point(&self) -> bool {
+        self.lo == self.hi
+    }
+
+    fn times(self, factor: f64) -> Self {
+        Self::new(Side::Lower.through(factor).of(self) * factor, Side::Upper.through(factor).of(self) * factor)
+    }
+
+    fn over(self, divisor: f64) -> Self {
+        Self::new(Side::Lower.through(divisor).of(self) / divisor, Side::Upper.through(divisor).of(self) / divisor)
+    }
+
+    fn less(self, other: Self) -> Self {
+        let difference = |left: f64, right: f64| clean_remainder(left, [right], LAST_DIGITS);
+        Self::new(difference(self.lo, other.hi), difference(self.hi, other.lo))
+    }
+
+    fn closest_to(self, value: f64) -> f64 {
+        value.max(self.lo).min(self.hi)
+    }
+
+    fn narrowed_to(self, other: Self) -> Self {
+        Self::new(self.closest_to(other.lo), self.closest_to(other.hi))
+    }
+}

@@ -1,0 +1,126 @@
+//! Fixed, empty, dominated and slack columns.
+
+use super::Halt;
+use super::arithmetic::{Interval, Side, clean_sum};
+use super::postsolve::Step;
+use super::reducer::Reducer;
+use crate::problem::{Bounds, Col, Row};
+
+/// Each removal copies the row. Any further slacks are parallel columns, and merge into one.
+const MAX_SLACKS_PER_ROW: u8 = 8;
+
+impl Reducer {
+    pub fn reduce_column(&mut self, col: Col) -> Result<(), Halt> {
+        if self.col(col).removed || self.fix_if_pinned(col) || self.col(col).protected {
+            return Ok(());
+        }
+        self.work += self.matrix.cols.len(col) + 1;
+        let is_singleton = self.matrix.cols.len(col) == 1;
+        let cost = self.col(col).cost;
+        let reduced_cost = self.reduced_cost_range(col);
+        let harmless = |side: Side| side.sign() * side.of(reduced_cost) <= 0.0;
+        if Side::BOTH.into_iter().all(harmless) {
+            self.fix_col(col, self.col(col).bounds.closest_to(0.0));
+            return Ok(());
+        }
+        if let Some(side) = Side::BOTH.into_iter().find(|&side| harmless(side)) {
+            if self.fix_col_at(col, side) {
+                return Ok(());
+            }
+            if side.sign() * cost <= 0.0 && self.locks(col, side).next().is_none() {
+                if cost != 0.0 {
+                    return Err(Halt::Runaway(col, side.sign()));
+                }
+                self.remove_with_rows(col);
+                return Ok(());
+            }
+        }
+        if is_singleton && cost == 0.0 {
+            self.remove_slack(col);
+        } else if is_singleton {
+            self.offer_dual_limits(col);
+        }
+        Ok(())
+    }
+
+    /// The rows that may stop `col` on its way to `side`, with its coefficients.
+    pub fn locks(&self, col: Col, side: Side) -> impl Iterator<Item = (Row, f64)> {
+        let stops =
+            move |&(row, coefficient): &(Row, f64)| side.through(coefficient).of(self.row(row).bounds).is_finite();
+        self.matrix.cols.entries(col).filter(stops)
+    }
+
+    /// Holds the column's reduced cost for all duals that the other columns allow.
+    fn reduced_cost_range(&self, col: Col) -> Bounds {
+        let mut range = Bounds::exactly(self.col(col).cost);
+        for (row, coefficient) in self.matrix.cols.entries(col) {
+            let [lo, hi] = Side::BOTH.map(|side| self.dual_limit(row, side, col));
+            let term = Bounds::new(lo, hi).times(coefficient);
+            range = Bounds::new(clean_sum(range.lo, -term.hi), clean_sum(range.hi, -term.lo));
+            if range == Bounds::FREE {
+                break;
+            }
+        }
+        range
+    }
+
+    /// A limit on the row's dual that holds without the column `ignored`.
+    fn dual_limit(&self, row: Row, side: Side, ignored: Col) -> f64 {
+        let state = self.row(row);
+        // A positive dual needs a lower bound to press on.
+        let own = if side.opposite().of(state.bounds).is_finite() { side.sign() * f64::INFINITY } else { 0.0 };
+        let limiter = state.dual_limiters[side as usize].filter(|&col| col != ignored);
+        let limit = limiter.and_then(|col| self.limit_from_singleton(row, col, side));
+        limit.filter(|limit| side.sign() * (limit - own) < 0.0).unwrap_or(own)
+    }
+
+    /// A column with an infinite bound has a reduced cost of known sign, which limits the dual of its only row.
+    ///
+    /// It is worked out at each use, so no edit can leave a stale limit behind.
+    fn limit_from_singleton(&self, row: Row, col: Col, side: Side) -> Option<f64> {
+        let (only_row, coefficient) = (self.matrix.cols.len(col) == 1).then(|| self.matrix.cols.get(col, 0))?;
+        let state = self.col(col);
+        (only_row == row && side.through(coefficient).of(state.bounds).is_infinite()).then(|| state.cost / coefficient)
+    }
+
+    fn offer_dual_limits(&mut self, col: Col) {
+        let (row, _) = self.matrix.cols.get(col, 0);
+        for side in Side::BOTH {
+            let is_tighter = |limit: f64| {
+                self.row(row).dual_limiters[side as usize] != Some(col)
+                    && side.sign() * (limit - self.dual_limit(row, side, col)) < 0.0
+            };
+            if self.limit_from_singleton(row, col, side).is_some_and(is_tighter) {
+                self.rows[row.index()].dual_limiters[side as usize] = Some(col);
+                self.changed_rows.push(row);
+            }
+        }
+    }
+
+    /// A column without a cost and in one row only widens that row.
+    fn remove_slack(&mut self, col: Col) {
+        let (row, coefficient) = self.matrix.cols.get(col, 0);
+        let term = self.col(col).bounds.times(coefficient);
+        if self.row(row).slacks_removed < MAX_SLACKS_PER_ROW {
+            self.rows[row.index()].slacks_removed += 1;
+            self.record_slack(row, col, coefficient);
+            self.shift_row(row, term);
+            self.remove_col(col);
+        }
+    }
+
+    /// A column without a cost that can move for ever in a direction that helps all its rows satisfies them by itself.
+    fn remove_with_rows(&mut self, col: Col) {
+        while let Some((row, coefficient)) = { self.matrix.cols.entries(col).next() } {
+            self.record_slack(row, col, coefficient);
+            self.remove_row(row);
+        }
+        self.fix_col(col, self.col(col).bounds.closest_to(0.0));
+    }
+
+    fn record_slack(&mut self, row: Row, col: Col, coefficient: f64) {
+        let others = self.history.keep_row(self.matrix.rows.entries(row).filter(|&(other, _)| other != col));
+        let (row_bounds, col_bounds) = (self.row(row).bounds, self.col(col).bounds);
+        self.history.push(Step::Slack { row, col, coefficient, row_bounds, col_bounds, others });
+    }
+}

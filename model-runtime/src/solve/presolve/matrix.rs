@@ -1,0 +1,176 @@
+//! A sparse matrix that is read by rows and by columns while entries come and go.
+
+use super::worklist::Position;
+use crate::problem::{Col, Compressed, Row};
+use std::marker::PhantomData;
+
+/// An updated entry below this share of its old value has cancelled. Errors build up over eliminations, so this is
+/// well above the rounding of one sum.
+const VANISHED: f64 = 1e-11;
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// The lane that crosses this one here.
+    cross: u32,
+    /// Where that lane holds its copy of the entry, which makes removal take constant time.
+    twin: u32,
+    value: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Extent {
+    start: usize,
+    len: u32,
+    capacity: u32,
+}
+
+/// All rows or all columns. Each is contiguous and unordered, and moves to the end of the pool when it outgrows its room.
+pub(super) struct Lanes<Own, Cross> {
+    extents: Vec<Extent>,
+    pool: Vec<Entry>,
+    positions: PhantomData<(Own, Cross)>,
+}
+
+impl<Own: Position, Cross: Position> Lanes<Own, Cross> {
+    fn with_capacities(capacities: impl Iterator<Item = u32>) -> Self {
+        let mut end = 0;
+        let reserve = |capacity| {
+            let start = end;
+            end += capacity as usize;
+            Extent { start, len: 0, capacity }
+        };
+        let extents = capacities.map(reserve).collect();
+        Self { extents, pool: vec![Entry::default(); end], positions: PhantomData }
+    }
+
+    pub fn count(&self) -> usize {
+        self.extents.len()
+    }
+
+    pub fn len(&self, lane: Own) -> usize {
+        self.extents[lane.position()].len as usize
+    }
+
+    pub fn entries(&self, lane: Own) -> impl ExactSizeIterator<Item = (Cross, f64)> + Clone + '_ {
+        self.slice(lane).iter().map(|entry| (Cross::at(entry.cross as usize), entry.value))
+    }
+
+    pub fn get(&self, lane: Own, offset: usize) -> (Cross, f64) {
+        let entry = self.slice(lane)[offset];
+        (Cross::at(entry.cross as usize), entry.value)
+    }
+
+    pub fn largest(&self, lane: Own) -> f64 {
+        self.slice(lane).iter().fold(0.0, |largest, entry| entry.value.abs().max(largest))
+    }
+
+    fn slice(&self, lane: Own) -> &[Entry] {
+        &self.pool[self.extents[lane.position()].start..][..self.len(lane)]
+    }
+
+    fn entry_mut(&mut self, lane: usize, offset: u32) -> &mut Entry {
+        &mut self.pool[self.extents[lane].start + offset as usize]
+    }
+
+    fn push(&mut self, lane: Own, cross: Cross, twin: usize, value: f64) {
+        let extent = &mut self.extents[lane.position()];
+        if extent.len == extent.capacity {
+            let start = self.pool.len();
+            self.pool.extend_from_within(extent.start..extent.start + extent.len as usize);
+            *extent = Extent { start, len: extent.len, capacity: extent.len.saturating_mul(2).max(4) };
+            self.pool.resize(start + extent.capacity as usize, Entry::default());
+        }
+        self.pool[extent.start + extent.len as usize] =
+            Entry { cross: cross.position() as u32, twin: twin as u32, value };
+        extent.len += 1;
+    }
+
+    /// Removes this side's copy of an entry.
+    fn swap_remove(&mut self, lane: usize, offset: u32, crossing: &mut Lanes<Cross, Own>) {
+        self.extents[lane].len -= 1;
+        let last = self.extents[lane].len;
+        if offset != last {
+            let moved = *self.entry_mut(lane, last);
+            *self.entry_mut(lane, offset) = moved;
+            crossing.entry_mut(moved.cross as usize, moved.twin).twin = offset;
+        }
+    }
+
+    fn clear(&mut self, lane: Own, crossing: &mut Lanes<Cross, Own>) {
+        for offset in 0..self.len(lane) {
+            let entry = self.slice(lane)[offset];
+            crossing.swap_remove(entry.cross as usize, entry.twin, self);
+        }
+        self.extents[lane.position()].len = 0;
+    }
+}
+
+pub(super) struct Matrix {
+    pub rows: Lanes<Row, Col>,
+    pub cols: Lanes<Col, Row>,
+}
+
+impl Matrix {
+    pub fn new(rows: &Compressed, num_cols: usize) -> Self {
+        let mut col_lengths = vec![0; num_cols];
+        rows.indices.iter().for_each(|&col| col_lengths[col as usize] += 1);
+        let mut matrix = Self {
+            rows: Lanes::with_capacities(rows.starts.windows(2).map(|span| (span[1] - span[0]) as u32)),
+            cols: Lanes::with_capacities(col_lengths.into_iter()),
+        };
+        for row in 0..rows.num_lanes() {
+            rows.lane(row).for_each(|(col, value)| matrix.insert(Row::new(row), Col::new(col), value));
+        }
+        matrix
+    }
+
+    pub fn clear_row(&mut self, row: Row) {
+        self.rows.clear(row, &mut self.cols);
+    }
+
+    pub fn clear_col(&mut self, col: Col) {
+        self.cols.clear(col, &mut self.rows);
+    }
+
+    /// The most entries that `contains` or `add` reads.
+    pub fn search_cost(&self, row: Row, col: Col) -> usize {
+        self.rows.len(row).min(self.cols.len(col)) + 1
+    }
+
+    pub fn contains(&self, row: Row, col: Col) -> bool {
+        self.offset_in_row(row, col).is_some()
+    }
+
+    /// Adds `change` to an entry, which appears or vanishes as needed.
+    pub fn add(&mut self, row: Row, col: Col, change: f64) {
+        let Some(offset) = self.offset_in_row(row, col) else {
+            if change != 0.0 {
+                self.insert(row, col, change);
+            }
+            return;
+        };
+        let Entry { twin, value, .. } = *self.rows.entry_mut(row.index(), offset);
+        let sum = value + change;
+        if sum.abs() <= VANISHED * value.abs() {
+            self.rows.swap_remove(row.index(), offset, &mut self.cols);
+            self.cols.swap_remove(col.index(), twin, &mut self.rows);
+        } else {
+            self.rows.entry_mut(row.index(), offset).value = sum;
+            self.cols.entry_mut(col.index(), twin).value = sum;
+        }
+    }
+
+    fn insert(&mut self, row: Row, col: Col, value: f64) {
+        let (in_row, in_col) = (self.rows.len(row), self.cols.len(col));
+        self.rows.push(row, col, in_col, value);
+        self.cols.push(col, row, in_row, value);
+    }
+
+    fn offset_in_row(&self, row: Row, col: Col) -> Option<u32> {
+        if self.rows.len(row) <= self.cols.len(col) {
+            self.rows.slice(row).iter().position(|entry| entry.cross == col.0).map(|offset| offset as u32)
+        } else {
+            self.cols.slice(col).iter().find(|entry| entry.cross == row.0).map(|entry| entry.twin)
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Makes a problem smaller before it is solved, and carries results back.
+//!
+//! The reductions follow Andersen and Andersen, "Presolving in linear programming" (1995), and Achterberg, Bixby, Gu,
+//! Rothberg and Weninger, "Presolve reductions in mixed integer programming" (2020). Nothing that comes out of here is
+//! checked: callers pass it through `verify` on the original problem.
+
+mod activity;
+mod arithmetic;
+mod columns;
+mod dependent;
+mod matrix;
+mod parallel;
+mod postsolve;
+mod reducer;
+mod rows;
+mod substitution;
+#[cfg(test)]
+mod tests;
+mod worklist;
+
+pub(super) use postsolve::Postsolve;
+
+use crate::problem::{Col, Problem, Row};
+use reducer::Reducer;
+
+/// Finding parallel rows and columns reads the whole matrix, and later searches seldom find any.
+const MAX_PARALLEL_SEARCHES: usize = 4;
+
+/// What presolve makes of a problem.
+#[derive(Debug)]
+pub(super) enum Presolved {
+    /// A problem with the same optimal objective. It may have no rows or columns left.
+    Reduced { problem: Problem, postsolve: Box<Postsolve> },
+    /// No point is feasible, as these multipliers of the original rows should prove.
+    Infeasible { multipliers: Vec<f64> },
+    /// If any point is feasible, the objective falls for ever along this direction in the original columns.
+    DualInfeasible { direction: Vec<f64> },
+}
+
+/// Why the reductions end early.
+enum Halt {
+    Interrupted,
+    /// Multipliers of rows that contradict the column bounds.
+    Infeasible(Vec<(Row, f64)>),
+    /// A column that nothing stops, and the sign of the move that lowers the objective.
+    Runaway(Col, f64),
+}
+
+/// Reduces `problem`. Once `interrupted` gives `true`, the result holds the reductions made so far.
+pub(super) fn presolve(problem: &Problem, interrupted: &dyn Fn() -> bool) -> Presolved {
+    presolve_protecting(problem, &[], interrupted)
+}
+
+/// Assumes nothing about the cost or the continuity of the `protected` columns, as integer and quadratic ones need.
+///
+/// Their bounds may tighten, and they leave the problem only when the constraints allow them a single value.
+fn presolve_protecting(original: &Problem, protected: &[Col], interrupted: &dyn Fn() -> bool) -> Presolved {
+    if has_empty_bounds(original) {
+        return unreduced(original);
+    }
+    let mut reducer = Reducer::new(original, protected);
+    let halt = reducer.run(interrupted).err();
+    let (problem, postsolve) = reducer.finish();
+    match halt {
+        Some(Halt::Infeasible(rows)) => Presolved::Infeasible { multipliers: postsolve.farkas_from(original, &rows) },
+        Some(Halt::Runaway(col, sign)) => {
+            Presolved::DualInfeasible { direction: postsolve.ray_from(original, col, sign) }
+        }
+        _ if has_overflowed(&problem) => unreduced(original),
+        _ => Presolved::Reduced { problem, postsolve: Box::new(postsolve) },
+    }
+}
+
+fn unreduced(original: &Problem) -> Presolved {
+    let (problem, postsolve) = Reducer::new(original, &[]).finish();
+    Presolved::Reduced { problem, postsolve: Box::new(postsolve) }
+}
+
+fn has_empty_bounds(problem: &Problem) -> bool {
+    let mut all_bounds = problem.row_bounds.iter().chain(&problem.col_bounds);
+    all_bounds.any(|bounds| bounds.is_empty() || bounds.lo.is_nan() || bounds.hi.is_nan())
+}
+
+fn has_overflowed(problem: &Problem) -> bool {
+    let mut numbers = problem.cost.iter().chain(&problem.rows.values).chain([&problem.offset]);
+    has_empty_bounds(problem) || numbers.any(|number| !number.is_finite())
+}
+
+impl Reducer {
+    fn run(&mut self, interrupted: &dyn Fn() -> bool) -> Result<(), Halt> {
+        let check = || if interrupted() { Err(Halt::Interrupted) } else { Ok(()) };
+        self.exhaust_worklists(&check)?;
+        for _ in 0..MAX_PARALLEL_SEARCHES {
+            let size = self.size();
+            self.merge_parallel_rows()?;
+            check()?;
+            self.reduce_parallel_columns();
+            self.exhaust_worklists(&check)?;
+            if size - self.size() <= size / 100 {
+                break;
+            }
+        }
+        self.remove_dependent_equalities(&check)?;
+        self.exhaust_worklists(&check)
+    }
+
+    /// Looks again at whatever has changed, until nothing has or the allowance of work is spent.
+    fn exhaust_worklists(&mut self, check: &dyn Fn() -> Result<(), Halt>) -> Result<(), Halt> {
+        loop {
+            check()?;
+            self.reduce_short_rows()?;
+            self.spread_bound_changes();
+            if (self.changed_rows.is_empty() && self.changed_cols.is_empty()) || self.work > self.work_limit {
+                return Ok(());
+            }
+            for row in self.changed_rows.take_all() {
+                self.reduce_row(row)?;
+            }
+            self.reduce_short_rows()?;
+            let cols = self.changed_cols.take_all();
+            for &col in &cols {
+                self.reduce_column(col)?;
+            }
+            check()?;
+            self.substitute_implied_free(cols);
+        }
+    }
+}

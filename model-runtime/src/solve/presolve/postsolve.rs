@@ -1,0 +1,274 @@
+//! The record of reductions, and how each is undone.
+//!
+//! Duals are restored from signs alone and never by asking whether a value sits on a bound. So the duality gap does not
+//! grow, and an interior point is restored as well as a vertex. Rays and Farkas multipliers are values and duals of the
+//! same problem without its constants or costs, so they take the same paths.
+
+use super::arithmetic::{Interval, LAST_DIGITS, Side, clean_remainder};
+use crate::problem::{Bounds, Col, Compressed, Problem, Row};
+
+/// Where the history keeps a copy of a row or a column.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    start: usize,
+    end: usize,
+}
+
+/// The sides of an interval that a step moved inwards.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tightened {
+    lower: bool,
+    upper: bool,
+}
+
+impl Tightened {
+    pub fn between(old: Bounds, new: Bounds) -> Self {
+        Self { lower: new.lo > old.lo, upper: new.hi < old.hi }
+    }
+
+    fn is_pressed_by(self, multiplier: f64) -> bool {
+        if multiplier > 0.0 { self.lower } else { self.upper }
+    }
+}
+
+/// A reduction, with the data as it was at the time. Dropping a redundant row needs no step.
+#[derive(Debug)]
+pub(super) enum Step {
+    Fixed {
+        col: Col,
+        value: f64,
+        cost: f64,
+        entries: Span,
+    },
+    /// `col` took bounds that `row` implies.
+    BoundsFromRow {
+        row: Row,
+        col: Col,
+        coefficient: f64,
+        tightened: Tightened,
+        entries: Span,
+    },
+    /// `row` could only just reach `side`. The steps that fix its columns follow.
+    Forcing {
+        row: Row,
+        side: Side,
+        entries: Span,
+    },
+    /// `col` has no cost and moves as far as `row` needs it to.
+    Slack {
+        row: Row,
+        col: Col,
+        coefficient: f64,
+        row_bounds: Bounds,
+        col_bounds: Bounds,
+        others: Span,
+    },
+    /// `row` was solved for `col`. Both spans leave out the pivot.
+    Substituted {
+        row: Row,
+        col: Col,
+        coefficient: f64,
+        rhs: f64,
+        cost: f64,
+        row_entries: Span,
+        col_entries: Span,
+    },
+    /// `row` was `ratio` times `kept`, which took its bounds.
+    ParallelRow {
+        kept: Row,
+        row: Row,
+        ratio: f64,
+        tightened: Tightened,
+    },
+    /// `kept` came to stand for `kept + ratio * col`.
+    ParallelCol {
+        kept: Col,
+        col: Col,
+        ratio: f64,
+        kept_bounds: Bounds,
+        col_bounds: Bounds,
+    },
+}
+
+#[derive(Debug, Default)]
+pub(super) struct History {
+    steps: Vec<Step>,
+    row_entries: Vec<(Col, f64)>,
+    col_entries: Vec<(Row, f64)>,
+}
+
+fn keep<T>(pool: &mut Vec<T>, entries: impl Iterator<Item = T>) -> Span {
+    let start = pool.len();
+    pool.extend(entries);
+    Span { start, end: pool.len() }
+}
+
+impl History {
+    pub fn push(&mut self, step: Step) {
+        self.steps.push(step);
+    }
+
+    pub fn keep_row(&mut self, entries: impl Iterator<Item = (Col, f64)>) -> Span {
+        keep(&mut self.row_entries, entries)
+    }
+
+    pub fn keep_col(&mut self, entries: impl Iterator<Item = (Row, f64)>) -> Span {
+        keep(&mut self.col_entries, entries)
+    }
+
+    pub fn row(&self, span: Span) -> &[(Col, f64)] {
+        &self.row_entries[span.start..span.end]
+    }
+
+    pub fn col(&self, span: Span) -> &[(Row, f64)] {
+        &self.col_entries[span.start..span.end]
+    }
+}
+
+/// Whether a vector solves the problem itself, or the one whose costs and finite bounds are all zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Point,
+    Direction,
+}
+
+impl Kind {
+    fn constant(self, value: f64) -> f64 {
+        if self == Self::Direction && value.is_finite() { 0.0 } else { value }
+    }
+
+    /// A certificate has no absolute tolerance, so an entry that should be zero must be exactly so.
+    fn remainder(self, start: f64, terms: impl IntoIterator<Item = f64>) -> f64 {
+        const CERTIFICATE_NOISE: f64 = 5e-13;
+        clean_remainder(start, terms, if self == Self::Direction { CERTIFICATE_NOISE } else { LAST_DIGITS })
+    }
+
+    fn bounds(self, bounds: Bounds) -> Bounds {
+        Bounds::new(self.constant(bounds.lo), self.constant(bounds.hi))
+    }
+}
+
+/// Carries results for a reduced problem back to the original.
+#[derive(Debug)]
+pub(in crate::solve) struct Postsolve {
+    history: History,
+    kept_rows: Vec<Row>,
+    kept_cols: Vec<Col>,
+    /// The reduced problem's costs and columns, from which the reduced costs start.
+    cost: Vec<f64>,
+    columns: Compressed,
+}
+
+impl Postsolve {
+    pub(super) fn new(history: History, kept_rows: Vec<Row>, kept_cols: Vec<Col>, reduced: &Problem) -> Self {
+        let columns = reduced.rows.transposed(reduced.num_cols());
+        Self { history, kept_rows, kept_cols, cost: reduced.cost.clone(), columns }
+    }
+
+    /// The values and row duals for `original`, from those for the reduced problem.
+    pub fn restore(&self, original: &Problem, values: &[f64], duals: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        (self.primal(original, values, Kind::Point), self.dual(original, duals, Kind::Point))
+    }
+
+    /// The ray of `original` that a ray of the reduced problem stands for.
+    pub fn restore_ray(&self, original: &Problem, direction: &[f64]) -> Vec<f64> {
+        self.primal(original, direction, Kind::Direction)
+    }
+
+    /// The proof that `original` is infeasible, from one for the reduced problem.
+    pub fn restore_farkas(&self, original: &Problem, multipliers: &[f64]) -> Vec<f64> {
+        self.dual(original, multipliers, Kind::Direction)
+    }
+
+    pub(super) fn ray_from(&self, original: &Problem, runaway: Col, sign: f64) -> Vec<f64> {
+        let direction: Vec<_> = self.kept_cols.iter().map(|&col| if col == runaway { sign } else { 0.0 }).collect();
+        self.restore_ray(original, &direction)
+    }
+
+    pub(super) fn farkas_from(&self, original: &Problem, conflict: &[(Row, f64)]) -> Vec<f64> {
+        let multiplier = |row: &Row| conflict.iter().find(|(other, _)| other == row).map_or(0.0, |&(_, value)| value);
+        self.restore_farkas(original, &self.kept_rows.iter().map(multiplier).collect::<Vec<_>>())
+    }
+
+    fn primal(&self, original: &Problem, reduced: &[f64], kind: Kind) -> Vec<f64> {
+        let mut values = vec![0.0; original.num_cols()];
+        self.kept_cols.iter().zip(reduced).for_each(|(col, &value)| values[col.index()] = value);
+        for step in self.history.steps.iter().rev() {
+            let remainder = |start: f64, span: Span| {
+                kind.remainder(start, self.history.row(span).iter().map(|(col, value)| value * values[col.index()]))
+            };
+            match *step {
+                Step::Fixed { col, value, .. } => values[col.index()] = kind.constant(value),
+                Step::Substituted { col, coefficient, rhs, row_entries, .. } => {
+                    values[col.index()] = remainder(kind.constant(rhs), row_entries) / coefficient;
+                }
+                Step::Slack { col, coefficient, row_bounds, col_bounds, others, .. } => {
+                    let Bounds { lo, hi } = kind.bounds(row_bounds);
+                    let needed = Bounds::new(remainder(lo, others), remainder(hi, others)).over(coefficient);
+                    values[col.index()] = kind.bounds(col_bounds).closest_to(needed.closest_to(values[col.index()]));
+                }
+                Step::ParallelCol { kept, col, ratio, kept_bounds, col_bounds } => {
+                    let total = values[kept.index()];
+                    let needed = Bounds::exactly(total).less(kind.bounds(kept_bounds)).over(ratio);
+                    values[col.index()] = kind.bounds(col_bounds).closest_to(needed.closest_to(0.0));
+                    values[kept.index()] = kind.remainder(total, [ratio * values[col.index()]]);
+                }
+                Step::BoundsFromRow { .. } | Step::Forcing { .. } | Step::ParallelRow { .. } => {}
+            }
+        }
+        values
+    }
+
+    fn dual(&self, original: &Problem, reduced: &[f64], kind: Kind) -> Vec<f64> {
+        let mut duals = vec![0.0; original.num_rows()];
+        self.kept_rows.iter().zip(reduced).for_each(|(row, &dual)| duals[row.index()] = dual);
+        let mut reduced_costs = vec![0.0; original.num_cols()];
+        for (position, col) in self.kept_cols.iter().enumerate() {
+            let terms = self.columns.lane(position).map(|(row, value)| value * duals[self.kept_rows[row].index()]);
+            reduced_costs[col.index()] = kind.remainder(kind.constant(self.cost[position]), terms);
+        }
+        for step in self.history.steps.iter().rev() {
+            self.undo_dual(step, kind, &mut duals, &mut reduced_costs);
+        }
+        duals
+    }
+
+    fn undo_dual(&self, step: &Step, kind: Kind, duals: &mut [f64], reduced_costs: &mut [f64]) {
+        let priced = |cost: f64, span: Span| {
+            let terms = self.history.col(span).iter().map(|(row, value)| value * duals[row.index()]);
+            kind.remainder(kind.constant(cost), terms)
+        };
+        let (row, entries, change) = match *step {
+            Step::BoundsFromRow { row, col, coefficient, tightened, entries } => {
+                let pressure = reduced_costs[col.index()];
+                (row, entries, if tightened.is_pressed_by(pressure) { pressure / coefficient } else { 0.0 })
+            }
+            Step::Forcing { row, side, entries } => {
+                // The smallest dual that makes every column press on the bound at which it was fixed.
+                let needs = self.history.row(entries).iter().map(|(col, value)| reduced_costs[col.index()] / value);
+                (row, entries, needs.fold(0.0, if side == Side::Lower { f64::max } else { f64::min }))
+            }
+            Step::Fixed { col, cost, entries, .. } => return reduced_costs[col.index()] = priced(cost, entries),
+            Step::Slack { row, col, coefficient, .. } => {
+                return reduced_costs[col.index()] = -coefficient * duals[row.index()];
+            }
+            Step::Substituted { row, coefficient, cost, col_entries, .. } => {
+                return duals[row.index()] = priced(cost, col_entries) / coefficient;
+            }
+            Step::ParallelRow { kept, row, ratio, tightened } => {
+                if tightened.is_pressed_by(duals[kept.index()]) {
+                    duals[row.index()] = std::mem::take(&mut duals[kept.index()]) / ratio;
+                }
+                return;
+            }
+            Step::ParallelCol { kept, col, ratio, .. } => {
+                return reduced_costs[col.index()] = ratio * reduced_costs[kept.index()];
+            }
+        };
+        let subtract = |from: &mut f64, term: f64| *from = kind.remainder(*from, [term]);
+        subtract(&mut duals[row.index()], -change);
+        for (col, value) in self.history.row(entries) {
+            subtract(&mut reduced_costs[col.index()], value * change);
+        }
+    }
+}
