@@ -1,6 +1,7 @@
 //! Decides which iterates are worth checking, and keeps what passes the check.
 
 use super::ipm::Ipm;
+use super::presolve::Postsolve;
 use super::verify::{self, Tolerances};
 use super::{Answer, Infeasibility, Outcome, StopReason, Unboundedness};
 use crate::problem::Problem;
@@ -9,6 +10,8 @@ use crate::problem::Problem;
 pub(super) struct Judge<'a> {
     original: &'a Problem,
     tolerances: Tolerances,
+    /// The way back to the original, while the iterates are those of a presolved problem.
+    pub postsolve: Option<Box<Postsolve>>,
     /// The best feasible point.
     answer: Option<Answer>,
     infeasibility: Option<Infeasibility>,
@@ -19,7 +22,15 @@ pub(super) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(original: &'a Problem, tolerances: Tolerances) -> Self {
-        Self { original, tolerances, answer: None, infeasibility: None, ray: None, last_error: f64::INFINITY }
+        Self {
+            original,
+            tolerances,
+            postsolve: None,
+            answer: None,
+            infeasibility: None,
+            ray: None,
+            last_error: f64::INFINITY,
+        }
     }
 
     pub fn has_point(&self) -> bool {
@@ -73,10 +84,11 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Looks at an iterate for `auxiliary::least_violation`.
-    pub fn watch_violation(&mut self, ipm: &Ipm) -> bool {
+    /// Looks at an iterate for `auxiliary::least_violation` of a problem with `num_cols` columns.
+    pub fn watch_violation(&mut self, ipm: &Ipm, num_cols: usize) -> bool {
         let mut values = ipm.values();
-        values.truncate(self.original.num_cols());
+        values.truncate(num_cols);
+        let (values, _) = self.restore(values, ipm.duals());
         self.answer = verify::feasible(self.original, values, self.tolerances);
         self.has_point() || (ipm.measures().dual_objective > 0.0 && self.try_farkas(ipm))
     }
@@ -88,23 +100,45 @@ impl<'a> Judge<'a> {
     }
 
     fn try_optimum(&mut self, ipm: &Ipm) {
-        let Some(answer) = verify::feasible(self.original, ipm.values(), self.tolerances) else { return };
-        let answer = verify::optimal(self.original, answer, ipm.duals(), self.tolerances);
+        let (values, duals) = self.restore(ipm.values(), ipm.duals());
+        let Some(answer) = verify::feasible(self.original, values, self.tolerances) else { return };
+        let answer = verify::optimal(self.original, answer, duals, self.tolerances);
         let rank = |answer: &Answer| (answer.stopped.is_some(), answer.gap, answer.objective);
         if self.answer.as_ref().is_none_or(|best| rank(&answer) <= rank(best)) {
             self.answer = Some(answer);
         }
     }
 
+    fn restore(&self, values: Vec<f64>, duals: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
+        match &self.postsolve {
+            Some(postsolve) => postsolve.restore(self.original, &values, &duals),
+            None => (values, duals),
+        }
+    }
+
     fn try_farkas(&mut self, ipm: &Ipm) -> bool {
-        self.infeasibility = ipm.dual_rays().find_map(|multipliers| verify::farkas(self.original, multipliers));
-        self.infeasibility.is_some()
+        ipm.dual_rays().any(|multipliers| self.offer_farkas(multipliers))
     }
 
     fn try_ray(&mut self, ipm: &Ipm) -> bool {
-        if self.ray.is_none() {
-            self.ray = ipm.primal_rays().find_map(|direction| verify::ray(self.original, direction));
+        self.has_ray() || ipm.primal_rays().any(|direction| self.offer_ray(direction))
+    }
+
+    /// Keeps `multipliers` if they prove infeasibility.
+    pub fn offer_farkas(&mut self, mut multipliers: Vec<f64>) -> bool {
+        if let Some(postsolve) = &self.postsolve {
+            multipliers = postsolve.restore_farkas(self.original, &multipliers);
         }
+        self.infeasibility = verify::farkas(self.original, multipliers);
+        self.infeasibility.is_some()
+    }
+
+    /// Keeps `direction` if it is a ray.
+    pub fn offer_ray(&mut self, mut direction: Vec<f64>) -> bool {
+        if let Some(postsolve) = &self.postsolve {
+            direction = postsolve.restore_ray(self.original, &direction);
+        }
+        self.ray = verify::ray(self.original, direction);
         self.has_ray()
     }
 

@@ -10,6 +10,8 @@ mod outcome;
 mod presolve;
 mod progress;
 mod search;
+#[cfg(test)]
+mod tests;
 mod vector;
 mod verify;
 

@@ -4,15 +4,31 @@ use super::ipm::{Ipm, Scaling, Strategy};
 use super::judge::Judge;
 use super::kkt::Formulation;
 use super::monitor::Monitor;
+use super::presolve::{Presolved, presolve};
 use super::verify::Tolerances;
 use super::{Options, Report, StopReason, auxiliary};
 use crate::problem::Problem;
 
 /// The first suits nearly every problem. The others fail in different ways from it.
 const STRATEGIES: [Strategy; 3] = [
-    Strategy { formulation: Formulation::Cheapest, scaling: Scaling::Geometric, regularization: 1e-12 },
-    Strategy { formulation: Formulation::Augmented, scaling: Scaling::Largest, regularization: 1e-10 },
-    Strategy { formulation: Formulation::Cheapest, scaling: Scaling::Largest, regularization: 1e-15 },
+    Strategy {
+        formulation: Formulation::Cheapest,
+        scaling: Scaling::Geometric,
+        dual_regularization: 1e-12,
+        clearance: 1e-2,
+    },
+    Strategy {
+        formulation: Formulation::Augmented,
+        scaling: Scaling::Geometric,
+        dual_regularization: 1e-9,
+        clearance: 1e3,
+    },
+    Strategy {
+        formulation: Formulation::Cheapest,
+        scaling: Scaling::Largest,
+        dual_regularization: 1e-15,
+        clearance: 1e1,
+    },
 ];
 
 pub(super) struct Search<'a> {
@@ -35,8 +51,21 @@ impl<'a> Search<'a> {
     }
 
     fn settle(&mut self) -> Result<(), StopReason> {
-        for strategy in STRATEGIES {
-            self.attempt(self.original, strategy)?;
+        if self.options.presolve {
+            self.attempt_presolved()?;
+        }
+        STRATEGIES.into_iter().try_for_each(|strategy| self.attempt(self.original, strategy))
+    }
+
+    fn attempt_presolved(&mut self) -> Result<(), StopReason> {
+        match presolve(self.original, &|| self.monitor.check_time().is_err()) {
+            Presolved::Infeasible { multipliers } => _ = self.judge.offer_farkas(multipliers),
+            Presolved::DualInfeasible { direction } => _ = self.judge.offer_ray(direction),
+            Presolved::Reduced { problem, postsolve } => {
+                self.judge.postsolve = Some(postsolve);
+                self.attempt(&problem, STRATEGIES[0])?;
+                self.judge.postsolve = None;
+            }
         }
         Ok(())
     }
@@ -47,7 +76,11 @@ impl<'a> Search<'a> {
             self.run_phase(Phase::Main, problem, strategy)?;
         }
         if !self.judge.is_settled() && !self.judge.has_point() {
-            self.run_phase(Phase::Violation, &auxiliary::least_violation(problem), strategy)?;
+            self.run_phase(
+                Phase::Violation { num_cols: problem.num_cols() },
+                &auxiliary::least_violation(problem),
+                strategy,
+            )?;
         }
         if !self.judge.is_settled() && !self.judge.has_ray() && !self.judge.has_bound() {
             self.run_phase(Phase::Rays, &auxiliary::steepest_ray(problem), strategy)?;
@@ -62,7 +95,7 @@ impl<'a> Search<'a> {
         monitor.log_heading(phase.purpose(), problem);
         let ending = Ipm::new(problem, strategy, options.threads).and_then(|mut ipm| match phase {
             Phase::Main => ipm.run(monitor, |ipm| judge.watch_main(ipm)).inspect_err(|_| judge.salvage(&ipm)),
-            Phase::Violation => ipm.run(monitor, |ipm| judge.watch_violation(ipm)),
+            Phase::Violation { num_cols } => ipm.run(monitor, |ipm| judge.watch_violation(ipm, num_cols)),
             Phase::Rays => ipm.run(monitor, |ipm| judge.watch_rays(ipm)),
         });
         if ending == Err(StopReason::Numerical) { Ok(()) } else { ending }
@@ -72,7 +105,7 @@ impl<'a> Search<'a> {
 #[derive(Clone, Copy)]
 enum Phase {
     Main,
-    Violation,
+    Violation { num_cols: usize },
     Rays,
 }
 
@@ -80,7 +113,7 @@ impl Phase {
     fn purpose(self) -> &'static str {
         match self {
             Self::Main => "optimising",
-            Self::Violation => "deciding feasibility",
+            Self::Violation { .. } => "deciding feasibility",
             Self::Rays => "looking for a ray",
         }
     }

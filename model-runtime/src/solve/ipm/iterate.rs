@@ -21,6 +21,10 @@ pub(super) struct Lengths {
     pub dual: f64,
 }
 
+impl Lengths {
+    pub const FULL: Self = Self { primal: 1.0, dual: 1.0 };
+}
+
 impl Iterate {
     pub fn zeros(form: &Form) -> Self {
         let sides = vec![0.0; form.sides.len()];

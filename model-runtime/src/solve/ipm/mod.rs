@@ -31,7 +31,10 @@ use stall::Stall;
 pub(super) struct Strategy {
     pub formulation: Formulation,
     pub scaling: Scaling,
-    pub regularization: f64,
+    /// The damping of the duals. That of the values adapts during the run.
+    pub dual_regularization: f64,
+    /// The least distance from each bound at the start, in units of typical data.
+    pub clearance: f64,
 }
 
 /// One run of the method. It never decides that it has an answer: `run` shows each iterate to a judge.
@@ -54,7 +57,7 @@ impl<'a> Ipm<'a> {
     pub fn new(problem: &'a Problem, strategy: Strategy, threads: usize) -> Result<Self, StopReason> {
         let form = Form::new(problem, strategy.scaling);
         let mut kkt = Kkt::new(&form.columns, form.num_rows(), strategy.formulation, threads)?;
-        let point = start::starting_point(&form, &mut kkt)?;
+        let point = start::starting_point(&form, &mut kkt, strategy.clearance)?;
         let mut residuals = Residuals::new(&form);
         residuals.update(&form, &point);
         // The dearer a factorisation is next to a solve, the more solves it pays to spend on improving the step.
@@ -63,7 +66,7 @@ impl<'a> Ipm<'a> {
             problem,
             most_correctors,
             iteration_work: kkt.factor_work() + kkt.solve_work() * (2 + most_correctors) as f64,
-            newton: Newton::new(&form, kkt, strategy.regularization),
+            newton: Newton::new(&form, kkt, strategy.dual_regularization, &residuals),
             point,
             residuals,
             direction: Iterate::zeros(&form),
@@ -91,8 +94,14 @@ impl<'a> Ipm<'a> {
 
     /// One iteration. It does not allocate.
     fn iterate(&mut self) -> Result<(), StopReason> {
-        self.newton.factorize(&self.form, &self.point, &self.residuals)?;
-        let target = self.predict();
+        let target = loop {
+            self.newton.factorize(&self.form, &self.point, &self.residuals)?;
+            let target = self.predict();
+            if !self.newton.stiffen() {
+                break target;
+            }
+        };
+        self.newton.pace(&self.residuals, target);
         let mut lengths = self.correct(target);
         for _ in 0..self.most_correctors {
             match self.recentre(target, lengths) {
@@ -104,6 +113,7 @@ impl<'a> Ipm<'a> {
         if !self.point.mean_product_after(&self.direction, lengths).is_finite() {
             return Err(StopReason::Numerical);
         }
+        self.newton.relax(&self.point, &self.direction);
         self.point.advance(&self.direction, lengths);
         self.residuals.update(&self.form, &self.point);
         Ok(())

@@ -4,7 +4,7 @@
 //! quadratic programs", 2012): it damps each step and does not move the solution.
 
 use super::form::Form;
-use super::iterate::Iterate;
+use super::iterate::{Iterate, Lengths};
 use super::residuals::Residuals;
 use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
@@ -13,15 +13,33 @@ use crate::solve::vector::max_norm;
 pub(super) struct Newton {
     kkt: Kkt,
     regularization: f64,
+    dual_regularization: f64,
+    /// The error of the last solve, as a multiple of the error allowed.
+    error: f64,
     rhs: Split,
     accuracy: Accuracy,
     inverse_gaps: Vec<f64>,
+    /// The shares of the primal and dual residuals that a full step removes.
+    shares: Lengths,
+    /// The residuals per unit of the mean product, at the start.
+    proportions: Lengths,
 }
 
 impl Newton {
-    pub fn new(form: &Form, kkt: Kkt, regularization: f64) -> Self {
+    pub fn new(form: &Form, kkt: Kkt, dual_regularization: f64, start: &Residuals) -> Self {
+        let (sizes, product) = (start.sizes(), start.measures.mean_product.max(f64::MIN_POSITIVE));
         let Iterate { main, gaps, .. } = Iterate::zeros(form);
-        Self { kkt, regularization, rhs: main, accuracy: Accuracy { cols: 1.0, rows: 1.0 }, inverse_gaps: gaps }
+        Self {
+            kkt,
+            regularization: 1e-10,
+            dual_regularization,
+            error: 0.0,
+            rhs: main,
+            accuracy: Accuracy { cols: 1.0, rows: 1.0 },
+            inverse_gaps: gaps,
+            shares: Lengths::FULL,
+            proportions: Lengths { primal: sizes.primal / product, dual: sizes.dual / product },
+        }
     }
 
     pub fn factorize(&mut self, form: &Form, point: &Iterate, residuals: &Residuals) -> Result<(), StopReason> {
@@ -33,7 +51,7 @@ impl Newton {
         }
         // The damping is relative to each unknown's size, so that large solutions are reached as fast as small ones.
         let mean_product = residuals.measures.mean_product;
-        let (reach, dual_reg) = (1e-2, 1.0);
+        let (reach, dual_reg) = (1e-2, self.dual_regularization);
         let floor = 1.0;
         for (curvature, value) in diagonal.cols.iter_mut().zip(&point.main.cols) {
             let inverse_size = (floor + value.abs()).recip();
@@ -42,27 +60,62 @@ impl Newton {
             *curvature = curvature.max(least * inverse_size);
         }
         for (shift, dual) in diagonal.rows.iter_mut().zip(&point.main.rows) {
-            *shift = dual_reg * self.regularization / (1.0 + dual.abs());
+            *shift = dual_reg / (1.0 + dual.abs());
         }
 
         // An error far below the present residual, or below what the gap makes visible, changes nothing.
         let negligible = (1e-3 * residuals.measures.gap).clamp(1e-14, 1e-7);
         let allowed = |residual: &[f64]| (0.05 * max_norm(residual)).max(negligible);
         self.accuracy = Accuracy { cols: allowed(&residuals.cols), rows: allowed(&residuals.rows) };
-        self.rhs.rows.copy_from_slice(&residuals.rows);
+        self.shares = Lengths::FULL;
         self.kkt.factorize()
+    }
+
+    /// Raises the regularisation if the last solve was inaccurate. Tells whether it pays to factorise again.
+    pub fn stiffen(&mut self) -> bool {
+        let raise = self.error > 10.0 && self.regularization < 1e-7;
+        if raise {
+            self.regularization *= 100.0;
+        }
+        raise
+    }
+
+    /// Lowers the regularisation if it, and not rounding, is what kept `direction` from removing the dual residual.
+    pub fn relax(&mut self, point: &Iterate, direction: &Iterate) {
+        let room = self.accuracy.cols / self.regularization;
+        let mut moves = direction.main.cols.iter().zip(&point.main.cols);
+        if self.error <= 1.0 && moves.any(|(change, value)| change.abs() > room * (1.0 + value.abs())) {
+            self.regularization = (0.1 * self.regularization).max(1e-15);
+        }
+    }
+
+    /// Keeps the residuals from falling far faster than the products, which are to fall to `target`. Where the feasible
+    /// set has no interior, the iterates stay bounded only while the two keep in proportion (Mizuno, Todd and Ye,
+    /// "A surface of analytic centers and primal-dual infeasible-interior-point algorithms for linear programming", 1995).
+    pub fn pace(&mut self, residuals: &Residuals, target: f64) {
+        let sizes = residuals.sizes();
+        let share = |size: f64, proportion: f64, lead: f64| {
+            let least = lead * proportion * target;
+            if size > least { 1.0 - least / size } else { 0.0 }
+        };
+        self.shares = Lengths {
+            primal: share(sizes.primal, self.proportions.primal, 1e-1),
+            dual: share(sizes.dual, self.proportions.dual, 1e-1),
+        };
     }
 
     /// The direction that removes the residuals and changes each side's product by `changes`, to first order.
     pub fn solve(&mut self, form: &Form, point: &Iterate, residuals: &Residuals, changes: &[f64], out: &mut Iterate) {
-        self.rhs.cols.copy_from_slice(&residuals.cols);
+        let Lengths { primal, dual } = self.shares;
+        self.rhs.rows.iter_mut().zip(&residuals.rows).for_each(|(rhs, residual)| *rhs = primal * residual);
+        self.rhs.cols.iter_mut().zip(&residuals.cols).for_each(|(rhs, residual)| *rhs = dual * residual);
         for (index, side) in form.sides.iter().enumerate() {
-            let change = changes[index] - point.prices[index] * residuals.sides[index];
+            let change = changes[index] - point.prices[index] * primal * residuals.sides[index];
             self.rhs.cols[side.col] -= side.sign * change * self.inverse_gaps[index];
         }
-        self.kkt.solve(&self.rhs, self.accuracy, &mut out.main);
+        self.error = self.kkt.solve(&self.rhs, self.accuracy, &mut out.main);
         for (index, side) in form.sides.iter().enumerate() {
-            let gap = side.sign * out.main.cols[side.col] + residuals.sides[index];
+            let gap = side.sign * out.main.cols[side.col] + primal * residuals.sides[index];
             out.gaps[index] = gap;
             out.prices[index] = (changes[index] - point.prices[index] * gap) * self.inverse_gaps[index];
         }

@@ -1,7 +1,7 @@
 //! How far an iterate is from optimal.
 
 use super::form::Form;
-use super::iterate::Iterate;
+use super::iterate::{Iterate, Lengths};
 use crate::solve::vector::{dot, max_norm};
 
 /// The ratio between the objectives beyond which a certificate is worth looking for.
@@ -52,6 +52,11 @@ impl Residuals {
     pub fn new(form: &Form) -> Self {
         let Iterate { main, gaps, .. } = Iterate::zeros(form);
         Self { rows: main.rows, cols: main.cols, sides: gaps, measures: Measures::default() }
+    }
+
+    /// The largest primal and dual residuals.
+    pub fn sizes(&self) -> Lengths {
+        Lengths { primal: max_norm(&self.rows).max(max_norm(&self.sides)), dual: max_norm(&self.cols) }
     }
 
     pub fn update(&mut self, form: &Form, point: &Iterate) {

@@ -23,13 +23,14 @@ impl Default for Stall {
 
 impl Stall {
     pub fn is_stuck(&mut self, measures: &Measures) -> bool {
-        self.idle += 1;
+        // Once the products have all but vanished, further steps have little freedom to repair anything.
+        self.idle += if measures.gap < 1e-12 { 3 } else { 1 };
         self.iterations += 1;
         let complementarity = if measures.gap > NOISE { measures.mean_product } else { f64::INFINITY };
         for (best, now) in
             self.best.iter_mut().zip([measures.primal.max(NOISE), measures.dual.max(NOISE), complementarity])
         {
-            if now < 0.8 * *best {
+            if now < 0.9 * *best {
                 (*best, self.idle) = (now, 0);
             }
         }

@@ -6,18 +6,18 @@ use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
 use crate::solve::vector::{add_scaled, max_norm};
 
-pub(super) fn starting_point(form: &Form, kkt: &mut Kkt) -> Result<Iterate, StopReason> {
+pub(super) fn starting_point(form: &Form, kkt: &mut Kkt, clearance: f64) -> Result<Iterate, StopReason> {
     let mut point = least_squares(form, kkt)?;
     let Iterate { main, gaps, prices } = &mut point;
 
     let shortfall = |values: &[f64]| -1.5 * values.iter().fold(0.0_f64, |least, &value| least.min(value));
-    let gap_shift = shortfall(gaps).max(1e-2);
-    let price_shift = shortfall(prices).max(1e-2);
+    let gap_shift = shortfall(gaps).max(clearance);
+    let price_shift = shortfall(prices).max(clearance);
     gaps.iter_mut().for_each(|gap| *gap += gap_shift);
     prices.iter_mut().for_each(|price| *price += price_shift);
 
     // A distant bound counts as one at this distance, or its product would swamp all the others.
-    let far = 10.0 * (1.0 + gap_shift + max_norm(&main.cols));
+    let far = 1e3 * (1.0 + gap_shift + max_norm(&main.cols));
     let products: f64 = gaps.iter().zip(&*prices).map(|(gap, price)| gap.min(far) * price).sum();
     let gap_shift = 0.5 * products / prices.iter().sum::<f64>();
     let price_shift = 0.5 * products / gaps.iter().map(|gap| gap.min(far)).sum::<f64>();

@@ -14,7 +14,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::{Par, Side};
 
 /// Below this predicted work, waking threads costs more than it saves.
-const LEAST_PARALLEL_WORK: f64 = 1e7;
+pub(super) const LEAST_PARALLEL_WORK: f64 = 1e7;
 
 pub(super) struct Factor {
     symbolic: SymbolicCholesky<u32>,

@@ -13,6 +13,8 @@ mod factor;
 mod plan;
 mod reduced;
 mod refine;
+#[cfg(test)]
+mod tests;
 mod triangular;
 
 pub(super) use plan::Formulation;
@@ -94,9 +96,10 @@ impl Kkt {
         factor.factorize(reduced.values())
     }
 
-    /// Solves for the right-hand side `rhs`, refining towards `accuracy` for as long as that pays.
-    pub fn solve(&mut self, rhs: &Split, accuracy: Accuracy, solution: &mut Split) {
-        self.refiner.solve(&mut self.system, rhs, accuracy, solution);
+    /// Solves for the right-hand side `rhs`, refining towards `accuracy` for as long as that pays. Gives the
+    /// largest error left, as a multiple of the error allowed.
+    pub fn solve(&mut self, rhs: &Split, accuracy: Accuracy, solution: &mut Split) -> f64 {
+        self.refiner.solve(&mut self.system, rhs, accuracy, solution)
     }
 }
 

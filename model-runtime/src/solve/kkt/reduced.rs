@@ -106,7 +106,7 @@ impl Reduced {
         // Each shift is a share of the row's diagonal in the normal equations, and refinement takes it out again. The
         // first covers rounding in dependent rows. The second bounds the growth when a row goes before a kept column.
         let eliminated_shift = 1e-15;
-        let kept_shift = 1e-12;
+        let kept_shift = 1e-15;
         plan.row_nodes().zip(&diagonal.rows).for_each(|(node, &shift)| self.pivots[node] = shift);
         for (col, (weight, curvature)) in self.weights.iter_mut().zip(&diagonal.cols).enumerate() {
             *weight = curvature.recip();

@@ -32,7 +32,7 @@ impl Refiner {
         }
     }
 
-    pub fn solve(&mut self, system: &mut System, rhs: &Split, accuracy: Accuracy, solution: &mut Split) {
+    pub fn solve(&mut self, system: &mut System, rhs: &Split, accuracy: Accuracy, solution: &mut Split) -> f64 {
         for (node, &value) in system.plan.row_nodes().zip(&rhs.rows) {
             (self.rhs[node], self.allowed[node]) = (value, accuracy.rows);
         }
@@ -54,6 +54,7 @@ impl Refiner {
             }
             slow_steps += usize::from(dot(&self.residual, &self.residual) > 0.5 * before);
         }
+        max_norm(&self.residual)
     }
 
     /// Adds the best multiple of one more correction. Gives `false` where it holds nothing new.

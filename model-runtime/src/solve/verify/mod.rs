@@ -4,6 +4,8 @@
 
 mod certificate;
 mod point;
+#[cfg(test)]
+mod tests;
 
 pub(super) use certificate::{empty_bounds, farkas, ray};
 pub(super) use point::{Tolerances, feasible, optimal};

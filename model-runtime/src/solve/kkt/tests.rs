@@ -1,0 +1,67 @@
+use super::{Accuracy, Formulation, Kkt, Split};
+use crate::problem::Compressed;
+use crate::solve::tests::sparse;
+use fastrand::Rng;
+
+/// Columns with about `short` entries each, and then `dense` full ones.
+fn columns(rng: &mut Rng, num_rows: usize, short: usize, dense: usize) -> Compressed {
+    let mut columns = vec![vec![0.0; num_rows]; 2 * num_rows];
+    for column in &mut columns {
+        (0..short).for_each(|_| column[rng.usize(0..num_rows)] = rng.f64() - 0.5);
+    }
+    columns.extend((0..dense).map(|_| (0..num_rows).map(|_| 1.0 + rng.f64()).collect()));
+    sparse(columns.iter().map(Vec::as_slice))
+}
+
+/// Multiplies a random solution by the matrix, and expects to get it back.
+fn assert_inverts(rng: &mut Rng, columns: &Compressed, num_rows: usize, kkt: &mut Kkt) {
+    let mut random = || {
+        let mut part = |len| (0..len).map(|_| 0.1 + rng.f64()).collect();
+        Split { cols: part(columns.num_lanes()), rows: part(num_rows) }
+    };
+    let (diagonal, wanted, mut rhs, mut found) = (random(), random(), random(), random());
+    (0..num_rows).for_each(|row| rhs.rows[row] = diagonal.rows[row] * wanted.rows[row]);
+    for col in 0..columns.num_lanes() {
+        rhs.cols[col] = -diagonal.cols[col] * wanted.cols[col];
+        for (row, value) in columns.lane(col) {
+            rhs.cols[col] += value * wanted.rows[row];
+            rhs.rows[row] += value * wanted.cols[col];
+        }
+    }
+    *kkt.diagonal_mut() = diagonal;
+    kkt.factorize().unwrap();
+    assert!(kkt.solve(&rhs, Accuracy { cols: 1e-10, rows: 1e-10 }, &mut found) <= 1.0);
+    for (found, wanted) in found.cols.iter().zip(&wanted.cols).chain(found.rows.iter().zip(&wanted.rows)) {
+        assert!((found - wanted).abs() < 1e-8, "{found} is not {wanted}");
+    }
+}
+
+#[test]
+fn every_form_solves_the_same_system() {
+    let mut rng = Rng::with_seed(0);
+    for (num_rows, short, dense) in [(0, 0, 0), (1, 1, 1), (30, 2, 0), (120, 2, 3), (150, 8, 0)] {
+        let columns = columns(&mut rng, num_rows, short, dense);
+        for formulation in [Formulation::Cheapest, Formulation::Augmented] {
+            let mut kkt = Kkt::new(&columns, num_rows, formulation, 1).unwrap();
+            (0..2).for_each(|_| assert_inverts(&mut rng, &columns, num_rows, &mut kkt));
+        }
+    }
+}
+
+#[test]
+fn a_large_factorisation_runs_on_threads() {
+    let mut rng = Rng::with_seed(1);
+    let columns = columns(&mut rng, 900, 10, 0);
+    let mut kkt = Kkt::new(&columns, 900, Formulation::Cheapest, 2).unwrap();
+    assert!(kkt.factor_work() > super::factor::LEAST_PARALLEL_WORK);
+    assert_inverts(&mut rng, &columns, 900, &mut kkt);
+}
+
+#[test]
+fn dense_columns_do_not_fill_the_factor() {
+    let work = |dense| {
+        let columns = columns(&mut Rng::with_seed(2), 600, 2, dense);
+        Kkt::new(&columns, 600, Formulation::Cheapest, 1).unwrap().factor_work()
+    };
+    assert!(work(2) < 2.0 * work(0));
+}

@@ -1,0 +1,52 @@
+//! The solver as the rest of the library sees it.
+
+mod cases;
+mod limits;
+mod oracle;
+mod properties;
+
+use super::{Answer, Options, Outcome, solve};
+use crate::problem::{Bounds, Compressed, Problem};
+
+pub(super) const INF: f64 = f64::INFINITY;
+
+/// A problem from dense rows, each given as `(lo, coefficients, hi)`.
+pub(super) fn problem(cost: &[f64], col_bounds: &[(f64, f64)], rows: &[(f64, &[f64], f64)]) -> Problem {
+    Problem {
+        cost: cost.to_vec(),
+        offset: 0.0,
+        rows: sparse(rows.iter().map(|row| row.1)),
+        row_bounds: rows.iter().map(|&(lo, _, hi)| Bounds::new(lo, hi)).collect(),
+        col_bounds: col_bounds.iter().map(|&(lo, hi)| Bounds::new(lo, hi)).collect(),
+    }
+}
+
+pub(super) fn sparse<'a>(lanes: impl IntoIterator<Item = &'a [f64]>) -> Compressed {
+    let mut matrix = Compressed::default();
+    for lane in lanes {
+        lane.iter().enumerate().filter(|&(_, &value)| value != 0.0).for_each(|(at, &value)| matrix.push(at, value));
+        matrix.finish_lane();
+    }
+    matrix
+}
+
+/// The outcomes with presolve and without it.
+fn outcomes(problem: &Problem) -> [Outcome; 2] {
+    [true, false].map(|presolve| solve(problem, &Options::new().presolve(presolve)).outcome)
+}
+
+#[track_caller]
+fn optimum(outcome: Outcome, label: impl std::fmt::Debug) -> Answer {
+    match outcome {
+        Outcome::Solved(answer) if answer.stopped.is_none() => answer,
+        other => panic!("{label:?}: no optimum: {other:?}"),
+    }
+}
+
+#[track_caller]
+fn assert_close(found: &[f64], wanted: &[f64], tolerance: f64, label: impl std::fmt::Debug) {
+    assert_eq!(found.len(), wanted.len());
+    for (found, wanted) in found.iter().zip(wanted) {
+        assert!((found - wanted).abs() <= tolerance * (1.0 + wanted.abs()), "{label:?}: {found} is not {wanted}");
+    }
+}

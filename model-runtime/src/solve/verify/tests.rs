@@ -1,0 +1,62 @@
+use super::{Tolerances, farkas, feasible, optimal, ray};
+use crate::problem::Problem;
+use crate::solve::tests::{INF, problem};
+
+const TOLERANCES: Tolerances = Tolerances { feasibility: 1e-7, optimality: 1e-7 };
+
+fn is_optimal(problem: &Problem, values: &[f64], duals: &[f64]) -> bool {
+    let answer = feasible(problem, values.to_vec(), TOLERANCES).unwrap();
+    optimal(problem, answer, duals.to_vec(), TOLERANCES).stopped.is_none()
+}
+
+#[test]
+fn a_violated_row_fails_in_any_unit() {
+    for unit in [1e-12, 1.0, 1e12] {
+        let problem = problem(&[0.0; 2], &[(-INF, INF); 2], &[(unit, &[unit, -unit], INF)]);
+        let passes = |values: &[f64]| feasible(&problem, values.to_vec(), TOLERANCES).is_some();
+        assert!(passes(&[1.0, 0.0]) && passes(&[1.0 - 1e-9, 0.0]));
+        for bad in [&[0.9999, 0.0][..], &[1e20, 1e20], &[f64::NAN, 0.0], &[INF, 0.0], &[1.0]] {
+            assert!(!passes(bad), "{unit} {bad:?}");
+        }
+    }
+}
+
+#[test]
+fn optimality_needs_feasible_duals_and_no_gap() {
+    for unit in [1e-12, 1.0, 1e12] {
+        let problem = problem(&[unit, 2.0 * unit], &[(0.0, INF); 2], &[(1.0, &[1.0, 1.0], INF)]);
+        assert!(is_optimal(&problem, &[1.0, 0.0], &[unit]));
+        assert!(!is_optimal(&problem, &[1.001, 0.0], &[unit]));
+        assert!(!is_optimal(&problem, &[0.0, 1.0], &[2.0 * unit]));
+        assert!(!is_optimal(&problem, &[1.0, 0.0], &[-unit]));
+        assert!(!is_optimal(&problem, &[1.0, 0.0], &[f64::NAN]));
+    }
+}
+
+#[test]
+fn a_large_offset_or_cost_hides_nothing() {
+    let shifted = Problem { offset: 1e12, ..problem(&[1.0], &[(0.0, INF)], &[]) };
+    assert!(!is_optimal(&shifted, &[1.0], &[]));
+    assert!(!is_optimal(&problem(&[1e9, -1e-9], &[(0.0, INF); 2], &[]), &[0.0, 0.0], &[]));
+}
+
+#[test]
+fn a_farkas_proof_must_cancel() {
+    let rows = |tilt: f64| problem(&[0.0; 2], &[(-INF, INF); 2], &[(1.0, &[1.0, 1.0], INF), (-INF, &[1.0, tilt], 0.0)]);
+    assert!(farkas(&rows(1.0), vec![3.0, -3.0]).is_some());
+    assert!(farkas(&rows(1.0 + 1e-9), vec![1.0, -1.0]).is_none());
+    for bad in [[-1.0, 1.0], [1.0, -0.999], [0.0, 0.0], [f64::NAN, -1.0]] {
+        assert!(farkas(&rows(1.0), bad.to_vec()).is_none(), "{bad:?}");
+    }
+    assert!(farkas(&problem(&[0.0], &[(0.0, INF)], &[(1.0, &[1e-30], INF)]), vec![1.0]).is_none());
+}
+
+#[test]
+fn a_ray_must_descend_and_meet_no_bound() {
+    let wedge = problem(&[-1.0, 0.0], &[(0.0, INF); 2], &[(-INF, &[1.0, -1.0], 0.0)]);
+    assert_eq!(ray(&wedge, vec![2.0, 4.0]), Some(vec![0.5, 1.0]));
+    for bad in [[1.0, 1.0 - 1e-9], [0.0, 1.0], [-1.0, -1.0], [INF, INF]] {
+        assert_eq!(ray(&wedge, bad.to_vec()), None);
+    }
+    assert_eq!(ray(&problem(&[-1.0], &[(0.0, INF)], &[(-INF, &[1e-30], 1.0)]), vec![1.0]), None);
+}
