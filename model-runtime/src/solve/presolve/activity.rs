@@ -22,7 +22,7 @@ pub(super) struct Extreme {
 }
 
 impl Extreme {
-    fn add(&mut self, term: f64) {
+    pub fn add(&mut self, term: f64) {
         if term.is_finite() {
             self.sum += term;
             self.mass += term.abs();
@@ -31,8 +31,14 @@ impl Extreme {
         }
     }
 
+    /// The rounding in `without`, beyond what is negligible for a column with `coefficient`. Subtracting a huge term
+    /// from the sum leaves too few digits to trust.
+    pub fn doubt(self, coefficient: f64) -> f64 {
+        (f64::EPSILON * self.mass - NEGLIGIBLE * coefficient.abs()).max(0.0)
+    }
+
     /// The extreme without one of its terms, if that is finite.
-    fn without(self, term: f64) -> Option<f64> {
+    pub fn without(self, term: f64) -> Option<f64> {
         match (self.infinite_terms, term.is_finite()) {
             (0, true) => Some(self.sum - term),
             (1, false) => Some(self.sum),
@@ -95,9 +101,7 @@ impl Reducer {
         extreme.without(coefficient * side.opposite().of(bounds)).is_some_and(|rest| {
             let overshoot = row_side.sign() * (limit - rest - coefficient * side.of(bounds));
             let allowed = self.noise(row, extreme).min(NEGLIGIBLE * coefficient.abs());
-            // Subtracting a huge term from the sum leaves too few digits to trust.
-            let doubt = (f64::EPSILON * extreme.mass - NEGLIGIBLE * coefficient.abs()).max(0.0);
-            overshoot + doubt <= allowed
+            overshoot + extreme.doubt(coefficient) <= allowed
         })
     }
 }

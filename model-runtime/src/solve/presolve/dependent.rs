@@ -11,9 +11,6 @@ use crate::problem::{Col, Compressed, Row};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// The work allowed, in entries read for each entry of the rows that may be dependent.
-const WORK_PER_ENTRY: usize = 40;
-const LEAST_WORK_LIMIT: usize = 20_000;
 /// A pivot is at least this share of the largest entry in its column.
 const PIVOT_SHARE: f64 = 0.1;
 /// The right-hand side of a dependent row must cancel to this share of its terms.
@@ -52,7 +49,7 @@ impl Reducer {
             let value = state.bounds.lo / largest;
             right_sides.push(RightSide { value, mass: value.abs() + state.shifted_mass / largest });
         }
-        let work_limit = LEAST_WORK_LIMIT + WORK_PER_ENTRY * rows.num_entries();
+        let work_limit = work_limit(&rows);
         let mut elimination = Elimination::new(Matrix::new(&rows, self.cols.len()), right_sides);
         let mut pivots = 0;
         while elimination.work <= work_limit
@@ -70,7 +67,7 @@ impl Reducer {
 
     /// The equalities left once those with a column of their own, which cannot be dependent, are peeled away.
     fn entangled_equalities(&self) -> Vec<Row> {
-        let Matrix { rows, cols } = &self.matrix;
+        let Matrix { rows, cols, .. } = &self.matrix;
         let all_rows = (0..rows.count()).map(Row::new);
         let mut suspect: Vec<_> =
             all_rows.clone().map(|row| rows.len(row) > 0 && self.row(row).bounds.is_point()).collect();
@@ -94,6 +91,16 @@ impl Reducer {
         }
         all_rows.filter(|row| suspect[row.index()]).collect()
     }
+}
+
+/// Rows that fill in as they are eliminated also factorise densely, and then each one removed saves much. So up to a
+/// point the allowance grows with the square of their number.
+fn work_limit(rows: &Compressed) -> usize {
+    const BASE_PER_ENTRY: usize = 20;
+    const MAX_EXTRA_PER_ENTRY: usize = 200;
+    const MAX_EXTRA: usize = 30_000_000;
+    let extra = rows.num_lanes().saturating_pow(2).min(MAX_EXTRA_PER_ENTRY * rows.num_entries()).min(MAX_EXTRA);
+    BASE_PER_ENTRY * rows.num_entries() + extra
 }
 
 impl Elimination {
@@ -129,10 +136,7 @@ impl Elimination {
         let source = self.right_sides[row.index()];
         for &(target, value) in &self.targets {
             let multiple = value / pivot;
-            for &(other, value) in &self.pivot_row {
-                self.work += matrix.search_cost(target, other);
-                matrix.add(target, other, -multiple * value);
-            }
+            self.work += matrix.add_multiple(target, -multiple, &self.pivot_row);
             let side = &mut self.right_sides[target.index()];
             side.value -= multiple * source.value;
             side.mass = side.mass.max(multiple.abs() * source.mass);

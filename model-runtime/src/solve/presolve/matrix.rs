@@ -72,14 +72,21 @@ impl<Own: Position, Cross: Position> Lanes<Own, Cross> {
         &mut self.pool[self.extents[lane].start + offset as usize]
     }
 
-    fn push(&mut self, lane: Own, cross: Cross, twin: usize, value: f64) {
+    #[cold]
+    fn grow(&mut self, lane: Own) {
         let extent = &mut self.extents[lane.position()];
-        if extent.len == extent.capacity {
-            let start = self.pool.len();
-            self.pool.extend_from_within(extent.start..extent.start + extent.len as usize);
-            *extent = Extent { start, len: extent.len, capacity: extent.len.saturating_mul(2).max(4) };
-            self.pool.resize(start + extent.capacity as usize, Entry::default());
+        let start = self.pool.len();
+        self.pool.extend_from_within(extent.start..extent.start + extent.len as usize);
+        *extent = Extent { start, len: extent.len, capacity: extent.len.saturating_mul(2).max(4) };
+        self.pool.resize(start + extent.capacity as usize, Entry::default());
+    }
+
+    #[inline]
+    fn push(&mut self, lane: Own, cross: Cross, twin: usize, value: f64) {
+        if self.len(lane) == self.extents[lane.position()].capacity as usize {
+            self.grow(lane);
         }
+        let extent = &mut self.extents[lane.position()];
         self.pool[extent.start + extent.len as usize] =
             Entry { cross: cross.position() as u32, twin: twin as u32, value };
         extent.len += 1;
@@ -108,6 +115,8 @@ impl<Own: Position, Cross: Position> Lanes<Own, Cross> {
 pub(super) struct Matrix {
     pub rows: Lanes<Row, Col>,
     pub cols: Lanes<Col, Row>,
+    /// Scratch space: where the row being updated holds each column. What it says of other columns is stale.
+    offsets: Vec<u32>,
 }
 
 impl Matrix {
@@ -117,6 +126,7 @@ impl Matrix {
         let mut matrix = Self {
             rows: Lanes::with_capacities(rows.starts.windows(2).map(|span| (span[1] - span[0]) as u32)),
             cols: Lanes::with_capacities(col_lengths.into_iter()),
+            offsets: vec![0; num_cols],
         };
         for row in 0..rows.num_lanes() {
             rows.lane(row).for_each(|(col, value)| matrix.insert(Row::new(row), Col::new(col), value));
@@ -132,7 +142,7 @@ impl Matrix {
         self.cols.clear(col, &mut self.rows);
     }
 
-    /// The most entries that `contains` or `add` reads.
+    /// The most entries that `contains` reads.
     pub fn search_cost(&self, row: Row, col: Col) -> usize {
         self.rows.len(row).min(self.cols.len(col)) + 1
     }
@@ -141,19 +151,46 @@ impl Matrix {
         self.offset_in_row(row, col).is_some()
     }
 
-    /// Adds `change` to an entry, which appears or vanishes as needed.
-    pub fn add(&mut self, row: Row, col: Col, change: f64) {
-        let Some(offset) = self.offset_in_row(row, col) else {
-            if change != 0.0 {
-                self.insert(row, col, change);
+    /// Adds `multiple` times `entries` to `row`, and gives the work done.
+    pub fn add_multiple(&mut self, row: Row, multiple: f64, entries: &[(Col, f64)]) -> usize {
+        const SEARCH_COST_GUESS: usize = 4;
+        let mut work = entries.len();
+        // Indexing a long row does not pay for a few changes.
+        let indexed = self.rows.len(row) <= SEARCH_COST_GUESS * entries.len();
+        if indexed {
+            work += self.rows.len(row);
+            self.rows
+                .slice(row)
+                .iter()
+                .zip(0..)
+                .for_each(|(entry, offset)| self.offsets[entry.cross as usize] = offset);
+        }
+        for &(col, value) in entries {
+            let offset = if indexed {
+                let offset = self.offsets[col.index()];
+                self.rows.slice(row).get(offset as usize).filter(|entry| entry.cross == col.0).map(|_| offset)
+            } else {
+                work += self.search_cost(row, col);
+                self.offset_in_row(row, col)
+            };
+            match offset {
+                Some(offset) => self.update(row, col, offset, multiple * value),
+                None if multiple * value != 0.0 => self.insert(row, col, multiple * value),
+                None => {}
             }
-            return;
-        };
+        }
+        work
+    }
+
+    fn update(&mut self, row: Row, col: Col, offset: u32, change: f64) {
         let Entry { twin, value, .. } = *self.rows.entry_mut(row.index(), offset);
         let sum = value + change;
         if sum.abs() <= VANISHED * value.abs() {
             self.rows.swap_remove(row.index(), offset, &mut self.cols);
             self.cols.swap_remove(col.index(), twin, &mut self.rows);
+            if let Some(moved) = self.rows.slice(row).get(offset as usize) {
+                self.offsets[moved.cross as usize] = offset;
+            }
         } else {
             self.rows.entry_mut(row.index(), offset).value = sum;
             self.cols.entry_mut(col.index(), twin).value = sum;

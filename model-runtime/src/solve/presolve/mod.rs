@@ -8,6 +8,7 @@ mod activity;
 mod arithmetic;
 mod columns;
 mod dependent;
+mod implied;
 mod matrix;
 mod parallel;
 mod postsolve;
@@ -23,8 +24,8 @@ pub(super) use postsolve::Postsolve;
 use crate::problem::{Col, Problem, Row};
 use reducer::Reducer;
 
-/// Finding parallel rows and columns reads the whole matrix, and later searches seldom find any.
-const MAX_PARALLEL_SEARCHES: usize = 4;
+/// A sweep for parallel and implied rows and parallel columns reads the whole matrix, and later ones find little.
+const MAX_SWEEPS: usize = 4;
 
 /// What presolve makes of a problem.
 #[derive(Debug)]
@@ -90,9 +91,10 @@ impl Reducer {
     fn run(&mut self, interrupted: &dyn Fn() -> bool) -> Result<(), Halt> {
         let check = || if interrupted() { Err(Halt::Interrupted) } else { Ok(()) };
         self.exhaust_worklists(&check)?;
-        for _ in 0..MAX_PARALLEL_SEARCHES {
+        for _ in 0..MAX_SWEEPS {
             let size = self.size();
             self.merge_parallel_rows()?;
+            self.remove_implied_rows();
             check()?;
             self.reduce_parallel_columns();
             self.exhaust_worklists(&check)?;

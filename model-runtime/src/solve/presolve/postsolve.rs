@@ -154,15 +154,14 @@ pub(in crate::solve) struct Postsolve {
     history: History,
     kept_rows: Vec<Row>,
     kept_cols: Vec<Col>,
-    /// The reduced problem's costs and columns, from which the reduced costs start.
+    /// The reduced problem's costs and rows, from which the reduced costs start.
     cost: Vec<f64>,
-    columns: Compressed,
+    rows: Compressed,
 }
 
 impl Postsolve {
     pub(super) fn new(history: History, kept_rows: Vec<Row>, kept_cols: Vec<Col>, reduced: &Problem) -> Self {
-        let columns = reduced.rows.transposed(reduced.num_cols());
-        Self { history, kept_rows, kept_cols, cost: reduced.cost.clone(), columns }
+        Self { history, kept_rows, kept_cols, cost: reduced.cost.clone(), rows: reduced.rows.clone() }
     }
 
     /// The values and row duals for `original`, from those for the reduced problem.
@@ -222,10 +221,17 @@ impl Postsolve {
     fn dual(&self, original: &Problem, reduced: &[f64], kind: Kind) -> Vec<f64> {
         let mut duals = vec![0.0; original.num_rows()];
         self.kept_rows.iter().zip(reduced).for_each(|(row, &dual)| duals[row.index()] = dual);
+        // The positive and the negative terms are kept apart, so that cancellation shows.
+        let mut sums = vec![[0.0; 2]; self.kept_cols.len()];
+        for (position, row) in self.kept_rows.iter().enumerate() {
+            for (col, value) in self.rows.lane(position) {
+                let term = value * duals[row.index()];
+                sums[col][usize::from(term < 0.0)] += term;
+            }
+        }
         let mut reduced_costs = vec![0.0; original.num_cols()];
-        for (position, col) in self.kept_cols.iter().enumerate() {
-            let terms = self.columns.lane(position).map(|(row, value)| value * duals[self.kept_rows[row].index()]);
-            reduced_costs[col.index()] = kind.remainder(kind.constant(self.cost[position]), terms);
+        for ((col, &cost), terms) in self.kept_cols.iter().zip(&self.cost).zip(sums) {
+            reduced_costs[col.index()] = kind.remainder(kind.constant(cost), terms);
         }
         for step in self.history.steps.iter().rev() {
             self.undo_dual(step, kind, &mut duals, &mut reduced_costs);

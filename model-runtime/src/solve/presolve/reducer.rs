@@ -212,10 +212,14 @@ impl Reducer {
             col_bounds: kept_cols.iter().map(|&col| self.col(col).bounds).collect(),
             ..Problem::default()
         };
+        let num_entries = kept_rows.iter().map(|&row| self.matrix.rows.len(row)).sum();
+        problem.rows.indices.reserve_exact(num_entries);
+        problem.rows.values.reserve_exact(num_entries);
         for &row in &kept_rows {
             self.matrix.rows.entries(row).for_each(|(col, value)| problem.rows.push(new_position[col.index()], value));
             problem.rows.finish_lane();
         }
+        drop(self.matrix);
         let postsolve = Postsolve::new(self.history, kept_rows, kept_cols, &problem);
         (problem, postsolve)
     }

@@ -49,9 +49,6 @@ impl Reducer {
         cols.retain(|&col| !self.col(col).removed && !self.col(col).protected && self.best_pivot(col).is_some());
         cols.sort_by_key(|&col| self.matrix.cols.len(col));
         for col in cols {
-            if self.work > self.work_limit {
-                return;
-            }
             // An earlier substitution may have taken away the bounds that implied this column's.
             if let Some(pivot) = self.best_pivot(col)
                 && self.has_little_fill(pivot)
@@ -63,18 +60,22 @@ impl Reducer {
 
     /// An equation that the column can be solved from without regard to its bounds.
     fn best_pivot(&mut self, col: Col) -> Option<Pivot> {
+        if self.work > self.work_limit {
+            return None;
+        }
         self.work += self.matrix.cols.len(col);
         let binding = Side::BOTH.map(|side| self.binding_row(col, side));
         let has_equation = self.equations(col).next().is_some();
         if has_equation && Side::BOTH.into_iter().all(|side| self.is_bound_implied(col, side)) {
-            return self.shortest_stable(col, self.equations(col).chain(binding.into_iter().flatten()));
+            let pivots: Vec<_> = self.equations(col).chain(binding.into_iter().flatten()).collect();
+            return self.shortest_stable(col, &pivots);
         }
         Side::BOTH.into_iter().zip(binding).find_map(|(side, pivot)| {
             let Pivot { row, coefficient, rhs, .. } = pivot?;
             let is_free = self.is_bound_implied(col, side)
                 && (self.is_bound_implied(col, side.opposite())
                     || self.limit_implies_bound(row, rhs, col, coefficient, side.opposite()));
-            self.shortest_stable(col, pivot.filter(|_| is_free).into_iter())
+            self.shortest_stable(col, pivot.filter(|_| is_free).as_slice())
         })
     }
 
@@ -85,13 +86,14 @@ impl Reducer {
         })
     }
 
-    fn shortest_stable(&self, col: Col, pivots: impl Iterator<Item = Pivot>) -> Option<Pivot> {
+    fn shortest_stable(&mut self, col: Col, pivots: &[Pivot]) -> Option<Pivot> {
         let largest_in_col = self.matrix.cols.largest(col);
         let mut best: Option<Pivot> = None;
-        for pivot in pivots {
+        for &pivot in pivots {
             let len = self.matrix.rows.len(pivot.row);
             let is_shorter = best.is_none_or(|best| len < self.matrix.rows.len(best.row));
             if is_shorter && (len - 1) * (self.matrix.cols.len(col) - 1) <= MAX_UPDATES {
+                self.work += len;
                 let (size, largest_in_row) = (pivot.coefficient.abs(), self.matrix.rows.largest(pivot.row));
                 let is_stable = size >= PIVOT_SHARE * largest_in_row.min(largest_in_col)
                     && size >= LEAST_PIVOT_SHARE * largest_in_row.max(largest_in_col);
@@ -149,10 +151,7 @@ impl Reducer {
         for offset in 0..self.history.col(col_entries).len() {
             let (target, value) = self.history.col(col_entries)[offset];
             let multiple = value / coefficient;
-            for &(other, value) in self.history.row(row_entries) {
-                self.work += self.matrix.search_cost(target, other);
-                self.matrix.add(target, other, -multiple * value);
-            }
+            self.work += self.matrix.add_multiple(target, -multiple, self.history.row(row_entries));
             self.rows[target.index()].shifted_mass += multiple.abs() * self.row(row).shifted_mass;
             self.shift_row(target, Bounds::exactly(multiple * rhs));
         }

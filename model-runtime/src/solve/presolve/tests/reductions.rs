@@ -37,6 +37,12 @@ fn empty_singleton_redundant_and_parallel_rows_go() {
 }
 
 #[test]
+fn a_row_that_another_makes_redundant_goes() {
+    let rows = [(-INF, [1.0, 2.0, 1.0], 2.0), (-INF, [2.0, 1.0, -1.0], 5.0), (-INF, [2.0, -1.0, 3.0], 1.0)];
+    assert_reduces(&dense(&rows, [(0.0, -1.0, 9.0); 3]), (2, 3), -1.4);
+}
+
+#[test]
 fn a_forcing_row_fixes_its_columns() {
     assert_reduces(&triangle_with((2.0, [1.0, 1.0, -1.0], INF)), (0, 0), 2.0);
 }
