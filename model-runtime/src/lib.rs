@@ -1,11 +1,81 @@
 //! Write an optimisation model as inline algebra and get a checked answer.
+//!
+//! ```
+//! use model_runtime::prelude::*;
+//!
+//! let (profit, hours) = ([4, 6, 7], [2.0, 3.5, 4.0]);
+//! let m = model! {
+//!     var make[3] >= 0, <= 40;
+//!     maximize sum(profit[i] * make[i] for i in 0..3);
+//!     constraint time: sum(hours[i] * make[i] for i in 0..3) <= 200;
+//! }?;
+//! let s = m.solve()?;
+//! assert!((s.objective() - 370.0).abs() < 1e-4);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! [`model!`] describes the language, [`Model`] what can be done with a model, and [`Solution`] what comes back.
 
+mod error;
+pub mod expr;
 mod io;
+mod model;
 mod problem;
 mod solve;
 
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use error::Error;
+pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
+pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
+pub use io::{ReadError, read};
+pub use model::{Constraint, Model, NewVar, Solution, SparseMatrix};
+pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
+pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
+pub use problem::Sense;
 pub use solve::{Method, Options, Progress, Status, StopReason};
 
-#[doc(hidden)]
-pub mod __relaxation;
-pub use io::ReadError;
+/// What most programs need: `use model_runtime::prelude::*;`.
+pub mod prelude {
+    pub use crate::{Constant, Dynamic, Linear, Nonlinear, Quadratic};
+    pub use crate::{Constraint, Expr, Named, Param, Var};
+    pub use crate::{Constraints, Exprs, Int, Key, Params, Text, Vars};
+    pub use crate::{Error, Model, Options, Solution, Status, model};
+}
+
+/// Builds a [`Model`] from algebra, and gives `Result<Model<Class, Names>, Error>`.
+///
+/// | statement | example |
+/// | --- | --- |
+/// | the highest class allowed | `<Linear>`, first |
+/// | variable | `var x >= 0, <= 5, start = 1;` `var open[i in 0..n], binary;` `var v[n];` |
+/// | mutable parameter | `param need[c in &cities] = table[c];` |
+/// | named expression | `expr profit = price * x - y;` |
+/// | objective | `minimize e;` `maximize e;` |
+/// | constraint | `constraint cap[i in 0..n if used[i]]: lo[i] <= x[i] <= hi[i];` |
+/// | Rust data | `let step = 1.0 / n as f64;` |
+/// | adding to a model | `extend m;`, first, then `use var m.x;` |
+///
+/// A name that the macro does not declare is Rust data, of any numeric type. Algebra is real arithmetic: `1 / 2` is
+/// 0.5 and `^` is a power. The manual's language page has the rest.
+///
+/// ```
+/// use model_runtime::prelude::*;
+///
+/// let (a, b) = ([[1, 0], [1, 1], [1, 2]], [1.0, 2.0, 3.5]);
+/// let m = model! {
+///     <Linear>
+///     var line[2];
+///     minimize norm_inf(a @ line - b);
+/// }?;
+/// assert!((m.solve()?.objective() - 0.125).abs() < 1e-6);
+/// # Ok::<(), Error>(())
+/// ```
+#[macro_export]
+macro_rules! model {
+    ($($statements:tt)*) => {
+        $crate::__private::expand! { $crate; $($statements)* }
+    };
+}

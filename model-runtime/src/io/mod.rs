@@ -1,12 +1,14 @@
 //! Model files.
 
 mod error;
+mod into_model;
 mod lines;
 mod mps;
 mod names;
 mod warning;
 
 pub use error::ReadError;
+pub use into_model::read;
 pub(crate) use names::NameTable;
 pub(crate) use warning::Warning;
 

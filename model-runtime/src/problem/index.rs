@@ -1,3 +1,5 @@
+use crate::expr::Var;
+
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -27,3 +29,10 @@ index_type!(
     /// The position of a constraint.
     Row
 );
+
+impl From<Var> for Col {
+    #[inline]
+    fn from(var: Var) -> Self {
+        Self::new(var.position())
+    }
+}

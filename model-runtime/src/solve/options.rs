@@ -151,6 +151,10 @@ impl Options {
         Self { on_progress: Some(Shared(Arc::new(callback))), ..self }
     }
 
+    pub(crate) fn feasibility(&self) -> f64 {
+        self.feasibility_tolerance
+    }
+
     /// Names the first setting that is out of range.
     pub(crate) fn check(&self) -> Result<(), String> {
         let tolerances = [

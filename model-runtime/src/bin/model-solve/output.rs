@@ -1,75 +1,85 @@
 //! Prints a result for people or for programs.
 
-use model_runtime::__relaxation::{Run, Verdict};
 use model_runtime::StopReason;
+use model_runtime::prelude::*;
 use serde_json::{Value, json};
 use std::io::{self, Write};
+use std::time::Duration;
 
-fn status(verdict: &Verdict) -> String {
-    match verdict {
-        Verdict::Solved { status, .. } => status.to_string(),
-        Verdict::Infeasible => "infeasible".to_owned(),
-        Verdict::Unbounded => "unbounded".to_owned(),
-        Verdict::Stopped(_) => "stopped".to_owned(),
-    }
+/// A solve that has something to report.
+pub struct Run<'a> {
+    model: &'a Model<Dynamic>,
+    result: Result<Solution, Error>,
+    status: String,
+    stop_reason: Option<StopReason>,
+    iterations: usize,
+    elapsed: Duration,
 }
 
 fn reason(reason: StopReason) -> &'static str {
     match reason {
-        StopReason::TimeLimit => "time limit",
-        StopReason::IterationLimit => "iteration limit",
+        StopReason::TimeLimit => "time_limit",
+        StopReason::IterationLimit => "iteration_limit",
         StopReason::Cancelled => "cancelled",
-        StopReason::Numerical => "numerical trouble",
-        StopReason::OutOfMemory => "out of memory",
+        StopReason::Numerical => "numerical_trouble",
+        StopReason::OutOfMemory => "out_of_memory",
         _ => "other",
     }
 }
 
-pub fn write_json(out: &mut dyn Write, run: &Run, with_solution: bool) -> io::Result<()> {
-    let mut object = json!({
-        "status": status(&run.verdict).replace(' ', "_"),
-        "objective": null,
-        "iterations": run.iterations,
-        "seconds": run.elapsed.as_secs_f64(),
-        "rows": run.rows,
-        "columns": run.columns,
-        "nonzeros": run.nonzeros,
-    });
-    match &run.verdict {
-        Verdict::Solved { objective, values, duals, .. } => {
-            object["objective"] = json!(objective);
-            if with_solution {
-                object["values"] = Value::from_iter(values.iter().cloned());
-                object["duals"] = Value::from_iter(duals.iter().cloned());
-            }
+impl<'a> Run<'a> {
+    /// Passes on an error that means bad input.
+    pub fn new(model: &'a Model<Dynamic>, result: Result<Solution, Error>, elapsed: Duration) -> Result<Self, Error> {
+        let (status, stop_reason, iterations) = match result {
+            Ok(ref solution) => (solution.status().to_string(), solution.stop_reason(), solution.iterations()),
+            Err(Error::Infeasible(ref proof)) => ("infeasible".to_owned(), None, proof.iterations()),
+            Err(Error::Unbounded(ref proof)) => ("unbounded".to_owned(), None, proof.iterations()),
+            Err(Error::Stopped(ref stop)) => ("stopped".to_owned(), Some(stop.reason()), stop.iterations()),
+            Err(error) => return Err(error),
+        };
+        Ok(Self { model, result, status, stop_reason, iterations, elapsed })
+    }
+
+    pub fn write_json(&self, out: &mut dyn Write, with_solution: bool) -> io::Result<()> {
+        let model = self.model;
+        let mut object = json!({
+            "status": self.status.replace(' ', "_"),
+            "objective": self.result.as_ref().ok().map(Solution::objective),
+            "iterations": self.iterations,
+            "seconds": self.elapsed.as_secs_f64(),
+            "rows": model.num_constraints(),
+            "columns": model.num_vars(),
+            "nonzeros": model.num_nonzeros(),
+        });
+        if let Some(why) = self.stop_reason {
+            object["reason"] = json!(reason(why));
         }
-        Verdict::Stopped(why) => object["reason"] = json!(reason(*why).replace(' ', "_")),
-        Verdict::Infeasible | Verdict::Unbounded => {}
+        if let (Ok(solution), true) = (&self.result, with_solution) {
+            let values = model.vars().filter_map(|var| Some((model.name_of(var)?, solution.value(var))));
+            let duals = model.constraints().filter_map(|row| Some((model.name_of(row)?, solution.try_dual(row).ok()?)));
+            object["values"] = Value::from_iter(values);
+            object["duals"] = Value::from_iter(duals);
+        }
+        writeln!(out, "{object}")
     }
-    writeln!(out, "{object}")
-}
 
-pub fn write_text(out: &mut dyn Write, run: &Run, with_solution: bool) -> io::Result<()> {
-    writeln!(out, "problem     {} rows, {} columns, {} nonzeros", run.rows, run.columns, run.nonzeros)?;
-    writeln!(out, "status      {}", status(&run.verdict))?;
-    match &run.verdict {
-        Verdict::Solved { objective, .. } => writeln!(out, "objective   {objective:?}")?,
-        Verdict::Stopped(why) => writeln!(out, "reason      {}", reason(*why))?,
-        Verdict::Infeasible | Verdict::Unbounded => {}
+    pub fn write_text(&self, out: &mut dyn Write, with_solution: bool) -> io::Result<()> {
+        let (rows, columns, nonzeros) =
+            (self.model.num_constraints(), self.model.num_vars(), self.model.num_nonzeros());
+        writeln!(out, "problem     {rows} rows, {columns} columns, {nonzeros} nonzeros")?;
+        writeln!(out, "status      {}", self.status)?;
+        if let Ok(solution) = &self.result {
+            writeln!(out, "objective   {:?}", solution.objective())?;
+        }
+        if let Some(why) = self.stop_reason {
+            writeln!(out, "reason      {}", reason(why).replace('_', " "))?;
+        }
+        writeln!(out, "iterations  {}", self.iterations)?;
+        writeln!(out, "seconds     {:.3}", self.elapsed.as_secs_f64())?;
+        match &self.result {
+            Ok(solution) if with_solution => writeln!(out, "\n{solution:#.12}"),
+            Err(proof @ (Error::Infeasible(_) | Error::Unbounded(_))) => writeln!(out, "\n{proof}"),
+            _ => Ok(()),
+        }
     }
-    writeln!(out, "iterations  {}", run.iterations)?;
-    writeln!(out, "seconds     {:.3}", run.elapsed.as_secs_f64())?;
-    if let (Verdict::Solved { values, duals, .. }, true) = (&run.verdict, with_solution) {
-        write_table(out, "column", "value", values)?;
-        write_table(out, "row", "dual", duals)?;
-    }
-    Ok(())
-}
-
-fn write_table(out: &mut dyn Write, left: &str, right: &str, entries: &[(String, f64)]) -> io::Result<()> {
-    // One very long name should not push every number off the screen.
-    const MAX_WIDTH: usize = 40;
-    let width = entries.iter().map(|(name, _)| name.chars().count()).fold(left.len(), usize::max).min(MAX_WIDTH);
-    writeln!(out, "\n{left:width$}  {right}")?;
-    entries.iter().try_for_each(|(name, number)| writeln!(out, "{name:width$}  {number:?}"))
 }

@@ -1,0 +1,93 @@
+//! Which names mean what, at each point of a model.
+
+use super::facts::Facts;
+use crate::vocabulary::Role;
+use proc_macro2::Ident;
+use std::collections::BTreeMap;
+
+#[derive(Clone)]
+pub(super) struct Declared {
+    pub role: Role,
+    pub local: Ident,
+    pub indexing: Indexing,
+    /// Of one member.
+    pub facts: Facts,
+    pub origin: Origin,
+    /// Its declaration has an error, so nothing is said about its uses.
+    pub is_broken: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Here,
+    /// The family is still being defined.
+    Running,
+    Imported,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Indexing {
+    None,
+    Family {
+        /// The number of names in its key.
+        arity: usize,
+        /// Whether no name can stand for a tuple.
+        is_of_integers: bool,
+        /// The number of members, where literals give it.
+        len: Option<usize>,
+    },
+    /// Brought in with `use`, so only the types can tell.
+    Unknown {
+        is_vector: bool,
+    },
+}
+
+/// A Rust binding, which hides a declared name.
+struct Binding {
+    name: String,
+    is_integer: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Scope {
+    declared: BTreeMap<String, Declared>,
+    bindings: Vec<Binding>,
+}
+
+impl Scope {
+    pub fn declare(&mut self, name: &Ident, declared: Declared) {
+        let name = name.to_string();
+        self.bindings.retain(|binding| binding.name != name);
+        self.declared.insert(name, declared);
+    }
+
+    pub fn find(&self, name: &Ident) -> Option<&Declared> {
+        self.declared.get(&name.to_string()).filter(|_| !self.is_bound(name))
+    }
+
+    pub fn declared_names(&self) -> impl Iterator<Item = &str> {
+        self.declared.keys().map(String::as_str)
+    }
+
+    pub fn bind(&mut self, name: &Ident, is_integer: bool) {
+        self.bindings.push(Binding { name: name.to_string(), is_integer });
+    }
+
+    pub fn is_bound(&self, name: &Ident) -> bool {
+        self.bindings.iter().any(|binding| *name == binding.name)
+    }
+
+    /// Whether the name is an index over a range.
+    pub fn is_integer(&self, name: &Ident) -> bool {
+        self.bindings.iter().rfind(|binding| *name == binding.name).is_some_and(|binding| binding.is_integer)
+    }
+
+    pub fn mark(&self) -> usize {
+        self.bindings.len()
+    }
+
+    /// Ends the bindings made since `mark`.
+    pub fn release(&mut self, mark: usize) {
+        self.bindings.truncate(mark);
+    }
+}

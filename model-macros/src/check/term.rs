@@ -1,0 +1,206 @@
+//! A model whose names are resolved and whose terms are classed.
+
+use super::facts::Facts;
+use crate::diagnostic::Region;
+use crate::syntax::Written;
+use crate::vocabulary::{Attribute, Binary, Domain, Fold, Function, Level, Relation, Role, Sense, Sign};
+use proc_macro2::{Ident, Span, TokenStream};
+
+pub struct Model {
+    pub level: Level,
+    /// The model that `extend` names.
+    pub base: Option<TokenStream>,
+    pub statements: Vec<Statement>,
+}
+
+pub struct Statement {
+    pub keyword: Span,
+    pub kind: StatementKind,
+    /// The statement's class, and the term that gives it that class.
+    pub highest: Option<(Level, Region)>,
+}
+
+pub enum StatementKind {
+    Declare(Box<Declaration>),
+    Objective(Sense, Term),
+    Rust(TokenStream),
+    Use { role: Role, level: Level, place: TokenStream, name: Ident, local: Ident },
+}
+
+pub struct Declaration {
+    pub name: Option<Ident>,
+    /// What generated code calls the handle or the family.
+    pub local: Ident,
+    pub indices: Option<Indices>,
+    pub content: Content,
+}
+
+pub enum Content {
+    Var {
+        attributes: Vec<(Attribute, Term)>,
+        domain: Domain,
+    },
+    Param(Term),
+    Expr(Term),
+    /// The left side minus the right, and how it compares with zero.
+    Row(Term, Relation),
+    /// The lower end, the body and the upper end.
+    Range(Box<[Term; 3]>),
+}
+
+/// The index list of a declaration.
+pub struct Indices {
+    pub clauses: Vec<Clause>,
+    /// The components of the key.
+    pub names: Vec<Ident>,
+    /// For a product of ranges, the range of each name.
+    pub grid: Option<Vec<Set>>,
+}
+
+#[derive(Clone)]
+pub enum Clause {
+    For(TokenStream, Set),
+    If(TokenStream),
+    /// Statements to run.
+    Run(TokenStream),
+}
+
+#[derive(Clone)]
+pub enum Set {
+    Iterable(TokenStream),
+    /// `0..size`
+    Count(TokenStream),
+}
+
+#[derive(Clone)]
+pub struct Term {
+    pub kind: Kind,
+    pub written: Written,
+    pub facts: Facts,
+}
+
+#[derive(Clone)]
+pub enum Kind {
+    Number(f64),
+    Data(TokenStream),
+    Symbol(Symbol),
+    Sum(Vec<(Sign, Term)>),
+    Multiply(Box<[Term; 2]>),
+    Function(Function, Box<Term>),
+    Binary(Binary, Box<[Term; 2]>),
+    /// `max(a, b, c)`, element by element.
+    Among(Fold, Vec<Term>),
+    /// `sum(body for ...)`
+    Over(Fold, Vec<Clause>, Box<Term>),
+    /// `sum(vector)`
+    Reduce(Fold, Box<Term>),
+    /// `matrix @ vector`, or the other way round if `transposed`.
+    MatrixProduct {
+        matrix: TokenStream,
+        text: String,
+        vector: Box<Term>,
+        transposed: bool,
+    },
+    /// Elements of a vector, by position.
+    Pick(Box<Term>, Selection),
+    Stack(Vec<Term>),
+    /// `if` on data.
+    Choose(TokenStream, Box<[Term; 2]>),
+    /// `if` on parameters or variables: the condition and the arms.
+    Select(Box<[Term; 3]>),
+    Compare(Relation, Box<[Term; 2]>),
+    And(Box<[Term; 2]>),
+    Or(Box<[Term; 2]>),
+    Not(Box<Term>),
+    /// A user's operator, by the name that generated code has for it.
+    Apply(Ident, Vec<Term>),
+}
+
+#[derive(Clone)]
+pub struct Symbol {
+    pub role: Role,
+    pub local: Ident,
+    pub access: Access,
+    pub is_imported: bool,
+}
+
+#[derive(Clone)]
+pub enum Access {
+    Single,
+    Whole,
+    /// At most one component selects more than one key.
+    Keyed(Vec<Selection>, Region),
+    /// A member of the family that is being defined. `local` names its keys.
+    Earlier(Vec<Selection>, Region),
+    /// The element at a position.
+    At(TokenStream),
+}
+
+/// What stands in one place between brackets.
+#[derive(Clone)]
+pub enum Selection {
+    One(TokenStream),
+    /// An iterable of keys.
+    Each(TokenStream),
+    /// A range with an open end.
+    Within(TokenStream),
+}
+
+impl Term {
+    pub fn new(kind: Kind, written: Written) -> Self {
+        Self { facts: Facts::of(&kind, written.region), kind, written }
+    }
+
+    /// Another term at the same place.
+    pub fn like(&self, kind: Kind) -> Self {
+        Self::new(kind, self.written.clone())
+    }
+
+    pub fn region(&self) -> Region {
+        self.written.region
+    }
+
+    pub fn is_var(&self) -> bool {
+        matches!(&self.kind, Kind::Symbol(symbol) if symbol.role == Role::Var)
+    }
+}
+
+impl Kind {
+    pub fn operands(&self) -> Vec<&Term> {
+        match self {
+            Self::Number(_) | Self::Data(_) | Self::Symbol(_) => Vec::new(),
+            Self::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
+            Self::Function(_, only) | Self::Over(_, _, only) | Self::Reduce(_, only) => vec![only],
+            Self::MatrixProduct { vector: only, .. } | Self::Pick(only, _) | Self::Not(only) => vec![only],
+            Self::Multiply(pair) | Self::Binary(_, pair) | Self::Choose(_, pair) => pair.iter().collect(),
+            Self::Compare(_, pair) | Self::And(pair) | Self::Or(pair) => pair.iter().collect(),
+            Self::Select(three) => three.iter().collect(),
+            Self::Among(_, terms) | Self::Stack(terms) | Self::Apply(_, terms) => terms.iter().collect(),
+        }
+    }
+
+    /// Whether it works on vectors element by element, with every operand evaluated.
+    pub fn is_elementwise(&self) -> bool {
+        matches!(self, Self::Sum(_) | Self::Multiply(_) | Self::Function(..) | Self::Binary(..) | Self::Among(..))
+            || matches!(
+                self,
+                Self::Select(_) | Self::Compare(..) | Self::And(_) | Self::Or(_) | Self::Not(_) | Self::Apply(..)
+            )
+    }
+
+    /// An element-wise operation with each operand replaced.
+    pub fn map_operands(&self, mut map: impl FnMut(&Term) -> Term) -> Self {
+        let mut kind = self.clone();
+        let operands: Vec<&mut Term> = match &mut kind {
+            Self::Sum(terms) => terms.iter_mut().map(|(_, term)| term).collect(),
+            Self::Function(_, only) | Self::Not(only) => vec![only],
+            Self::Multiply(pair) | Self::Binary(_, pair) => pair.iter_mut().collect(),
+            Self::Compare(_, pair) | Self::And(pair) | Self::Or(pair) => pair.iter_mut().collect(),
+            Self::Select(three) => three.iter_mut().collect(),
+            Self::Among(_, terms) | Self::Apply(_, terms) => terms.iter_mut().collect(),
+            _ => Vec::new(),
+        };
+        operands.into_iter().for_each(|operand| *operand = map(operand));
+        kind
+    }
+}

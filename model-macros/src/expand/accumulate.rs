@@ -1,0 +1,215 @@
+//! The one place where algebra becomes in-place accumulation.
+//!
+//! Factors are pushed down to the leaves, so a linear or quadratic term is a single call that allocates nothing.
+
+use super::{Expander, number};
+use crate::check::{Kind, Term};
+use crate::vocabulary::{Binary, Fold, Level, Sign};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+
+/// The factor of a term: a literal, times a local where data is involved.
+#[derive(Clone)]
+pub(super) struct Weight {
+    literal: f64,
+    local: Option<Ident>,
+}
+
+impl Weight {
+    pub const ONE: Self = Self { literal: 1.0, local: None };
+
+    fn scaled(&self, factor: f64) -> Option<Self> {
+        Some(Self { literal: self.literal * factor, local: self.local.clone() })
+            .filter(|weight| weight.literal.is_finite())
+    }
+
+    /// `value` must bind tighter than `*`.
+    fn times(&self, value: &TokenStream) -> TokenStream {
+        if self.literal == 1.0 && self.local.is_none() { value.clone() } else { quote!(#self * #value) }
+    }
+}
+
+impl ToTokens for Weight {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let literal = number(self.literal);
+        tokens.extend(match &self.local {
+            None => literal,
+            Some(local) if self.literal == 1.0 => quote!(#local),
+            Some(local) if self.literal == -1.0 => quote!(-#local),
+            Some(local) => quote!(#literal * #local),
+        });
+    }
+}
+
+/// What is being written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    /// A row or the objective, which can hold the members of nonlinear families.
+    Function,
+    Subexpression,
+}
+
+/// A product of data and one symbol, as its symbol and its factors of data. `true` marks a divisor.
+fn monomial<'a>(term: &'a Term, factors: &mut Vec<(&'a Term, bool)>) -> Option<&'a Term> {
+    match &term.kind {
+        Kind::Symbol(_) => Some(term),
+        Kind::Multiply(pair) => {
+            let data = pair.iter().position(|factor| !factor.facts.is_symbolic)?;
+            factors.push((&pair[data], false));
+            monomial(&pair[1 - data], factors)
+        }
+        Kind::Binary(Binary::Divide, pair) if !pair[1].facts.is_symbolic => {
+            factors.push((&pair[1], true));
+            monomial(&pair[0], factors)
+        }
+        _ => None,
+    }
+}
+
+impl Expander {
+    /// Statements that add `weight * term` to what is being written.
+    pub(super) fn accumulate(&mut self, term: &Term, weight: &Weight, target: Target) -> TokenStream {
+        if term.facts.value == Some(0.0) && weight.local.is_none() {
+            return quote!();
+        }
+        if !term.facts.is_symbolic {
+            let value = weight.times(&self.factor(term));
+            return self.statement_call("constant", [value]);
+        }
+        if target == Target::Function
+            && let Some(code) = self.as_family(&[(Sign::Plus, term)], weight)
+        {
+            return code;
+        }
+        match &term.kind {
+            Kind::Symbol(_) if term.is_var() => {
+                let var = self.handle(term);
+                self.statement_call("linear", [quote!(#weight), var])
+            }
+            Kind::Sum(terms) => self.sum(terms, weight, target),
+            Kind::Multiply(pair) => match pair.iter().position(|factor| !factor.facts.is_symbolic) {
+                Some(data) => self.weighted(weight, &[(&pair[data], false)], |this, weight| {
+                    this.accumulate(&pair[1 - data], weight, target)
+                }),
+                None => self.product(&pair[0], &pair[1], weight),
+            },
+            Kind::Binary(Binary::Divide, pair) if !pair[1].facts.is_symbolic => {
+                self.weighted(weight, &[(&pair[1], true)], |this, weight| this.accumulate(&pair[0], weight, target))
+            }
+            Kind::Binary(Binary::Power, pair) if pair[1].facts.value == Some(1.0) => {
+                self.accumulate(&pair[0], weight, target)
+            }
+            Kind::Binary(Binary::Power, pair)
+                if pair[1].facts.value == Some(2.0) && term.facts.level == Level::Quadratic =>
+            {
+                self.square(&pair[0], weight)
+            }
+            Kind::Over(Fold::Sum, ..) | Kind::Reduce(Fold::Sum, _) | Kind::Pick(..) => {
+                let (clauses, body) = self.generator(term);
+                let body = self.accumulate(&body, weight, target);
+                self.looped(&clauses, body)
+            }
+            Kind::Choose(condition, arms) => {
+                let [then, otherwise] = arms.each_ref().map(|arm| self.accumulate(arm, weight, target));
+                quote_spanned!(Span::mixed_site()=> if #condition { #then } else { #otherwise })
+            }
+            _ => {
+                let tree = self.tree(term);
+                self.statement_call("term", [quote!(#weight), tree])
+            }
+        }
+    }
+
+    pub(super) fn statement_call(
+        &mut self,
+        method: &str,
+        arguments: impl IntoIterator<Item = TokenStream>,
+    ) -> TokenStream {
+        let call = self.call(method, arguments);
+        quote!(#call;)
+    }
+
+    fn sum(&mut self, terms: &[(Sign, Term)], weight: &Weight, target: Target) -> TokenStream {
+        let mut code = quote!();
+        let mut rest: Vec<(Sign, &Term)> = Vec::new();
+        flatten_sum(terms, Sign::Plus, &mut rest);
+        if target == Target::Function {
+            // Nonlinear terms side by side share one template, and so their variables and subexpressions.
+            for group in self.take_families(&mut rest) {
+                code.extend(self.as_family(&group, weight));
+            }
+        }
+        for (sign, term) in rest {
+            let weight = Weight { literal: sign.factor() * weight.literal, ..weight.clone() };
+            code.extend(self.accumulate(term, &weight, target));
+        }
+        code
+    }
+
+    /// Runs `inner` with `weight` times some factors of data. `true` marks a divisor.
+    fn weighted(
+        &mut self,
+        weight: &Weight,
+        factors: &[(&Term, bool)],
+        inner: impl FnOnce(&mut Self, &Weight) -> TokenStream,
+    ) -> TokenStream {
+        let (mut weight, mut bindings) = (weight.clone(), quote!());
+        for &(factor, divides) in factors {
+            let folded =
+                factor.facts.value.and_then(|value| weight.scaled(if divides { value.recip() } else { value }));
+            weight = folded.unwrap_or_else(|| {
+                let (local, value) = (self.fresh("weight"), self.factor(factor));
+                let value = if divides { quote!(#weight / #value) } else { weight.times(&value) };
+                bindings.extend(quote!(let #local = #value;));
+                Weight { literal: 1.0, local: Some(local) }
+            });
+        }
+        let inner = inner(self, &weight);
+        quote!(#bindings #inner)
+    }
+
+    /// Both factors hold symbols.
+    fn product(&mut self, left: &Term, right: &Term, weight: &Weight) -> TokenStream {
+        let mut factors = Vec::new();
+        if let (Some(left), Some(right)) = (monomial(left, &mut factors), monomial(right, &mut factors)) {
+            return self.weighted(weight, &factors, |this, weight| {
+                let is_quadratic = left.is_var() && right.is_var();
+                let [left, right] =
+                    [left, right].map(|symbol| if is_quadratic { this.handle(symbol) } else { this.tree(symbol) });
+                this.statement_call(if is_quadratic { "quadratic" } else { "general" }, [quote!(#weight), left, right])
+            });
+        }
+        if left.facts.level == Level::Linear && right.facts.level == Level::Linear {
+            let (builder, left, right) = (self.builder.clone(), self.subexpression(left), self.subexpression(right));
+            return quote!(#left #right #builder.multiply(#weight););
+        }
+        let (left, right) = (self.tree(left), self.tree(right));
+        self.statement_call("general", [quote!(#weight), left, right])
+    }
+
+    fn square(&mut self, base: &Term, weight: &Weight) -> TokenStream {
+        let builder = self.builder.clone();
+        if base.is_var() {
+            let (var, handle) = (self.fresh("var"), self.handle(base));
+            return quote!(let #var = #handle; #builder.quadratic(#weight, #var, #var););
+        }
+        let base = self.subexpression(base);
+        quote!(#base #builder.square(#weight);)
+    }
+
+    /// Opens a subexpression and writes `term` into it.
+    pub(super) fn subexpression(&mut self, term: &Term) -> TokenStream {
+        let (builder, terms) = (self.builder.clone(), self.accumulate(term, &Weight::ONE, Target::Subexpression));
+        quote!(#builder.open(); #terms)
+    }
+}
+
+fn flatten_sum<'a>(terms: &'a [(Sign, Term)], outer: Sign, flat: &mut Vec<(Sign, &'a Term)>) {
+    for (sign, term) in terms {
+        let sign = if *sign == outer { Sign::Plus } else { Sign::Minus };
+        match &term.kind {
+            Kind::Sum(inner) if term.facts.is_symbolic => flatten_sum(inner, sign, flat),
+            _ => flat.push((sign, term)),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Writes the code for a checked model.
+//!
+//! The code is a straight run of calls on one builder. Its locals have mixed-site hygiene and its paths are absolute,
+//! so nothing of the user's can clash with it.
+
+mod accumulate;
+mod names;
+mod operands;
+mod statements;
+mod template;
+mod vector;
+
+use crate::check::{Clause, Model, Set};
+use crate::diagnostic::Region;
+use crate::vocabulary::Level;
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+struct Expander {
+    /// The path of the runtime's hidden module.
+    runtime: TokenStream,
+    builder: Ident,
+    num_locals: usize,
+    /// What the running statement needs before its loops.
+    preamble: TokenStream,
+}
+
+pub fn expand(model: &Model, runtime: TokenStream) -> TokenStream {
+    let runtime = quote!(#runtime::__private);
+    let (builder, class) = (local("builder"), local("class"));
+    let mut expander =
+        Expander { runtime: runtime.clone(), builder: builder.clone(), num_locals: 0, preamble: quote!() };
+    let statements = model.statements.iter().map(|statement| {
+        let code = expander.statement(statement);
+        let fits = statement.highest.filter(|_| model.base.is_some()).map(|(level, region)| {
+            let (path, term) = (expander.path_at(region.first), expander.class_at(level, region));
+            quote_spanned!(located(region.first)=> #path::holds::<_, #term>(#class);)
+        });
+        quote!(#fits #code)
+    });
+    let statements: TokenStream = statements.collect();
+    let names = expander.names(model);
+    // With the user's span, this gives the file that holds the statements, even inside another macro.
+    let file =
+        quote_spanned!(model.statements.first().map_or_else(Span::call_site, |first| first.keyword)=> ::core::file!());
+    let mixed = Span::mixed_site();
+    if let Some(base) = &model.base {
+        let base = parenthesised(base);
+        return quote_spanned!(mixed=> {
+            #[allow(unused_mut, unused_variables)]
+            let (mut #builder, #class) = #base.__begin_extension(#file);
+            #statements
+            #base.__end_extension(#builder, #names)
+        });
+    }
+    let class = expander.class(model.level);
+    quote_spanned!(mixed=> {
+        #[allow(unused_mut)]
+        let mut #builder = #runtime::Builder::new(#file);
+        #statements
+        #builder.finish::<#class, _>(#names)
+    })
+}
+
+fn local(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// Marks tokens as generated, so that lints pass over them, while errors in them still point at `span`.
+fn located(span: Span) -> Span {
+    Span::mixed_site().located_at(span)
+}
+
+fn parenthesised(tokens: &TokenStream) -> Group {
+    let mut group = Group::new(Delimiter::Parenthesis, tokens.clone());
+    group.set_span(located(Region::around(tokens).last));
+    group
+}
+
+/// `&(tokens)`, which an error underlines from end to end.
+fn borrowed(tokens: &TokenStream) -> TokenStream {
+    let inner = parenthesised(tokens);
+    quote_spanned!(located(Region::around(tokens).first)=> &#inner)
+}
+
+fn number(value: f64) -> TokenStream {
+    let literal = Literal::f64_suffixed(value.abs());
+    if value < 0.0 { quote!(-#literal) } else { quote!(#literal) }
+}
+
+impl Expander {
+    fn fresh(&mut self, purpose: &str) -> Ident {
+        self.num_locals += 1;
+        format_ident!("{purpose}{}", self.num_locals, span = Span::mixed_site())
+    }
+
+    /// The runtime's path, placed so that an error in a call through it points at `span`.
+    fn path_at(&self, span: Span) -> TokenStream {
+        let moved = self.runtime.clone().into_iter().map(|mut token| {
+            token.set_span(token.span().located_at(span));
+            token
+        });
+        moved.collect()
+    }
+
+    fn class(&self, level: Level) -> TokenStream {
+        self.class_at(level, Region::at(Span::call_site()))
+    }
+
+    fn class_at(&self, level: Level, region: Region) -> TokenStream {
+        let (path, name) = (self.path_at(region.first), Ident::new(level.name(), located(region.last)));
+        quote!(#path::#name)
+    }
+
+    /// A call on the builder. Arguments that use the builder themselves are evaluated first.
+    fn call(&mut self, method: &str, arguments: impl IntoIterator<Item = TokenStream>) -> TokenStream {
+        let (builder, method) = (self.builder.clone(), local(method));
+        let (mut bindings, mut values) = (quote!(), Vec::new());
+        for argument in arguments {
+            if crate::syntax::mentions(&argument.clone().into_iter().collect::<Vec<_>>(), &|word| *word == builder) {
+                let name = self.fresh("argument");
+                bindings.extend(quote!(let #name = #argument;));
+                values.push(quote!(#name));
+            } else {
+                values.push(argument);
+            }
+        }
+        if bindings.is_empty() {
+            quote!(#builder.#method(#(#values),*))
+        } else {
+            quote!({ #bindings #builder.#method(#(#values),*) })
+        }
+    }
+
+    /// Runs `body` for each combination of an index list.
+    fn looped(&self, clauses: &[Clause], body: TokenStream) -> TokenStream {
+        let mixed = Span::mixed_site();
+        clauses.iter().rev().fold(body, |body, clause| match clause {
+            Clause::For(pattern, Set::Iterable(set)) => quote_spanned!(mixed=> for #pattern in #set { #body }),
+            Clause::For(pattern, count) => {
+                let axis = self.axis(count);
+                quote_spanned!(mixed=> for #pattern in #axis { #body })
+            }
+            Clause::If(filter) => quote_spanned!(mixed=> if #filter { #body }),
+            Clause::Run(statements) => quote_spanned!(mixed=> { #statements #body }),
+        })
+    }
+
+    /// A range of integers as the runtime's `Axis`.
+    fn axis(&self, set: &Set) -> TokenStream {
+        let (Set::Iterable(tokens) | Set::Count(tokens)) = set;
+        let region = Region::around(tokens);
+        let (runtime, inner) = (self.path_at(region.first), parenthesised(tokens));
+        match set {
+            Set::Iterable(_) => quote_spanned!(located(region.first)=> #runtime::IntegerRange::axis #inner),
+            Set::Count(_) => {
+                quote_spanned!(located(region.first)=> #runtime::Axis::counting(#runtime::references(&#inner).peeled()))
+            }
+        }
+    }
+}

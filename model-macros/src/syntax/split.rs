@@ -1,0 +1,44 @@
+//! Cuts a model into statements, so that an error in one does not hide those in others.
+
+use super::cursor::{Cursor, is_punct, is_word};
+use crate::diagnostic::{Diagnostic, Diagnostics, Region};
+use proc_macro2::TokenTree;
+
+pub const KEYWORDS: [&str; 9] = ["var", "param", "expr", "minimize", "maximize", "constraint", "let", "use", "extend"];
+
+pub fn statements<'a>(tokens: &'a [TokenTree], diagnostics: &mut Diagnostics) -> Vec<Cursor<'a>> {
+    let mut statements = Vec::new();
+    let mut start = 0;
+    for end in 0..=tokens.len() {
+        let statement = &tokens[start..end];
+        let next = tokens.get(end);
+        let is_ended = next.is_some_and(|next| is_punct(next, ';'));
+        let is_promise = matches!(statement, [open, _, close] if is_punct(open, '<') && is_punct(close, '>'));
+        let is_cut_off = !is_ended && !is_promise && next.is_none_or(|next| starts_another(statement, next));
+        if !(is_ended || is_promise || is_cut_off) {
+            continue;
+        }
+        start = end + usize::from(is_ended);
+        let Some(last) = statement.last() else { continue };
+        if is_cut_off {
+            diagnostics.push(
+                Diagnostic::new(Region::at(last.span()), "missing `;` after this statement")
+                    .fix("end every statement of a model with `;`"),
+            );
+        }
+        statements.push(Cursor::new(statement, next.filter(|_| is_ended).unwrap_or(last).span()));
+    }
+    statements
+}
+
+/// A keyword can be a name too, but no name directly follows an operand.
+fn starts_another(statement: &[TokenTree], next: &TokenTree) -> bool {
+    const BEFORE_AN_OPERAND: [&str; 9] = ["if", "in", "as", "else", "let", "mut", "ref", "match", "move"];
+    let follows_operand = match statement {
+        [] | [_] => false,
+        [first, _] if is_word(first, "use") => false,
+        [.., TokenTree::Punct(punct)] => punct.as_char() == '?',
+        [.., last] => !BEFORE_AN_OPERAND.iter().any(|word| is_word(last, word)),
+    };
+    follows_operand && KEYWORDS.iter().any(|keyword| is_word(next, keyword))
+}

@@ -1,0 +1,371 @@
+//! Reads one statement.
+
+use super::cursor::{Cursor, is_word};
+use super::split::KEYWORDS;
+use super::{Comparison, Header, Import, Node, Parser, Source, Statement, StatementKind, indices, mentions};
+use crate::diagnostic::{Diagnostic, Diagnostics, Parsed, Region, nearest};
+use crate::vocabulary::{Attribute, Domain, Level, Relation, Role, Sense};
+use proc_macro2::{Delimiter, Ident, TokenStream};
+use quote::quote;
+use syn::parse::{ParseStream, Parser as _};
+use syn::punctuated::Punctuated;
+
+impl Parser {
+    pub(super) fn statement(&mut self, mut cursor: Cursor, source: &mut Source, diagnostics: &mut Diagnostics) {
+        let (whole, span) = (cursor, cursor.ahead(1).first);
+        if cursor.at("<") {
+            return promise(&mut cursor, source).unwrap_or_else(|error| diagnostics.push(error));
+        }
+        let keyword = match cursor.ident() {
+            Some(word) if KEYWORDS.iter().any(|keyword| word == keyword) => word.to_string(),
+            word => {
+                let (error, meant) = unknown_keyword(word.as_ref(), &whole);
+                diagnostics.push(error);
+                if matches!(meant, Some("var" | "param" | "expr")) {
+                    self.keep_name(cursor, source);
+                }
+                return;
+            }
+        };
+        let after_keyword = cursor;
+        let parsed = match &*keyword {
+            "extend" => return extend(&whole, source).unwrap_or_else(|error| diagnostics.push(error)),
+            "var" => self.var(&mut cursor),
+            "param" => self
+                .definition(&mut cursor, "param price = 3;")
+                .map(|(header, value)| StatementKind::Param { header, value }),
+            "expr" => (self.definition(&mut cursor, "expr profit = 3 * x;"))
+                .map(|(header, definition)| StatementKind::Expr { header, definition }),
+            "minimize" => self.objective(&mut cursor, Sense::Minimize),
+            "maximize" => self.objective(&mut cursor, Sense::Maximize),
+            "constraint" => self.constraint(&mut cursor),
+            "let" => local(&whole),
+            _ => self.import(&mut cursor),
+        };
+        match parsed {
+            Ok(kind) => {
+                if let StatementKind::Var { header, .. }
+                | StatementKind::Param { header, .. }
+                | StatementKind::Expr { header, .. } = &kind
+                {
+                    self.declared.insert(header.name.to_string());
+                }
+                source.statements.push(Statement { keyword: span, kind });
+            }
+            Err(error) => {
+                diagnostics.push(error);
+                if matches!(&*keyword, "var" | "param" | "expr") {
+                    self.keep_name(after_keyword, source);
+                }
+            }
+        }
+    }
+
+    fn keep_name(&mut self, mut cursor: Cursor, source: &mut Source) {
+        if let Some(name) = cursor.ident() {
+            self.declared.insert(name.to_string());
+            source.statements.push(Statement { keyword: name.span(), kind: StatementKind::Broken(name) });
+        }
+    }
+
+    fn header(&self, cursor: &mut Cursor) -> Parsed<Header> {
+        let name = field_name(cursor.ident().ok_or_else(|| cursor.expected("a name"))?)?;
+        let mentions_itself = mentions(cursor.rest(), &|word| *word == name);
+        let indices = cursor.group(Delimiter::Bracket).map(indices::of_declaration).transpose()?;
+        if let Some(second) = cursor.group(Delimiter::Bracket) {
+            return Err(Diagnostic::new(Region::at(second.span()), "a declaration has one pair of brackets")
+                .fix(format!("list all indices in it, as in `{name}[i in 0..n, j in 0..m]`")));
+        }
+        Ok(Header { name, indices, mentions_itself })
+    }
+
+    fn var(&self, cursor: &mut Cursor) -> Parsed<StatementKind> {
+        let header = self.header(cursor)?;
+        let (mut attributes, mut domain) = (Vec::<(Attribute, Node)>::new(), Domain::Continuous);
+        let mut is_first = true;
+        while cursor.eat(",") | std::mem::take(&mut is_first) && !cursor.is_done() {
+            let region = cursor.ahead(if cursor.at(">=") || cursor.at("<=") { 2 } else { 1 });
+            let attribute = if cursor.eat(">=") {
+                Attribute::Lower
+            } else if cursor.eat("<=") {
+                Attribute::Upper
+            } else if cursor.eat_word("start") {
+                cursor
+                    .eat("=")
+                    .then_some(Attribute::Start)
+                    .ok_or_else(|| cursor.expected("`=`").fix("write `start = 1`"))?
+            } else if cursor.eat_word("integer") {
+                domain = if domain == Domain::Binary { domain } else { Domain::Integer };
+                continue;
+            } else if cursor.eat_word("binary") {
+                domain = Domain::Binary;
+                continue;
+            } else {
+                return Err(unknown_attribute(cursor, &header.name));
+            };
+            if attributes.iter().any(|(earlier, _)| *earlier == attribute) {
+                let what = match attribute {
+                    Attribute::Lower => "lower bounds",
+                    Attribute::Upper => "upper bounds",
+                    Attribute::Start => "start values",
+                };
+                return Err(Diagnostic::new(region, format!("`{}` has two {what}", header.name))
+                    .fix("keep one, or combine them with `max` or `min`"));
+            }
+            attributes.push((attribute, self.algebra(cursor)?));
+        }
+        if !cursor.is_done() {
+            return Err(cursor
+                .expected("`,` or `;`")
+                .fix("separate attributes with commas: `var x >= 0, <= 5, integer;`"));
+        }
+        Ok(StatementKind::Var { header, attributes, domain })
+    }
+
+    fn definition(&self, cursor: &mut Cursor, example: &str) -> Parsed<(Header, Node)> {
+        let header = self.header(cursor)?;
+        if cursor.at("==") || !cursor.eat("=") {
+            return Err(cursor.expected("`=` and a value").fix(format!("write it like `{example}`")));
+        }
+        Ok((header, self.whole_algebra(cursor)?))
+    }
+
+    fn objective(&self, cursor: &mut Cursor, sense: Sense) -> Parsed<StatementKind> {
+        let mut ahead = *cursor;
+        if let Some(name) = ahead.ident().filter(|_| ahead.at(":") && !ahead.at("::")) {
+            return Err(Diagnostic::new(cursor.ahead(2), "an objective has no name")
+                .fix(format!("remove `{name}:`, or declare `expr {name} = ...;` and use that as the objective")));
+        }
+        Ok(StatementKind::Objective { sense, objective: self.whole_algebra(cursor)? })
+    }
+
+    fn constraint(&self, cursor: &mut Cursor) -> Parsed<StatementKind> {
+        let mut ahead = *cursor;
+        let (name, brackets) = (ahead.ident(), ahead.group(Delimiter::Bracket));
+        let has_header = !ahead.at("::") && ahead.eat(":");
+        if let Some(brackets) = brackets.filter(|brackets| !has_header && indices::has_clause(brackets)) {
+            return Err(Diagnostic::new(Region::at(brackets.span()), "missing `:` after this index list")
+                .fix("write it like `constraint cap[i in 0..n]: x[i] <= 1;`"));
+        }
+        let (name, brackets) = if has_header { (name, brackets) } else { (None, None) };
+        *cursor = if has_header { ahead } else { *cursor };
+        Ok(StatementKind::Constraint {
+            name: name.map(field_name).transpose()?,
+            indices: brackets.map(indices::of_declaration).transpose()?,
+            comparison: self.comparison(cursor)?,
+        })
+    }
+
+    fn comparison(&self, cursor: &mut Cursor) -> Parsed<Comparison> {
+        let left = self.algebra(cursor)?;
+        let Some((relation, _)) = constraint_relation(cursor)? else {
+            self.finish(cursor)?;
+            return Err(Diagnostic::new(left.written.region, "this constraint compares nothing")
+                .fix("add `<=`, `>=` or `==` and a right side"));
+        };
+        let right = self.algebra(cursor)?;
+        let Some((second, region)) = constraint_relation(cursor)? else {
+            self.finish(cursor)?;
+            return Ok(Comparison::Two { left, relation, right });
+        };
+        let last = self.whole_algebra(cursor)?;
+        match (relation, second) {
+            (Relation::LessOrEqual, Relation::LessOrEqual) => Ok(Comparison::Range { lo: left, body: right, hi: last }),
+            (Relation::GreaterOrEqual, Relation::GreaterOrEqual) => {
+                Ok(Comparison::Range { lo: last, body: right, hi: left })
+            }
+            _ => Err(Diagnostic::new(region, "these two comparisons do not form a range")
+                .because("a range is `lo <= e <= hi` or `hi >= e >= lo`")
+                .fix("write two constraints")),
+        }
+    }
+
+    fn import(&mut self, cursor: &mut Cursor) -> Parsed<StatementKind> {
+        let kinds = [("var", Role::Var), ("param", Role::Param), ("expr", Role::Named), ("fn", Role::Operator)];
+        let Some((_, role)) = kinds.into_iter().find(|(word, _)| cursor.eat_word(word)) else {
+            return Err(cursor
+                .expected("`var`, `param`, `expr` or `fn`")
+                .because("in a model, `use` brings in what was declared elsewhere, and Rust data needs no `use`")
+                .fix("write it like `use var m.x;`"));
+        };
+        let level = match role {
+            Role::Named if cursor.at("<") => class(cursor, &Level::ALL)?,
+            Role::Var | Role::Named => Level::Linear,
+            _ => Level::Constant,
+        };
+        let items = |input: ParseStream| {
+            Punctuated::<_, syn::Token![,]>::parse_terminated_with(input, syn::parse::Parse::parse)
+        };
+        let items = items.parse2(cursor.rest().iter().cloned().collect())?;
+        if items.is_empty() {
+            return Err(cursor.expected("something to bring in").fix("write it like `use var m.x;`"));
+        }
+        let items = items.into_iter().map(import_item).collect::<Parsed<Vec<_>>>()?;
+        let names = if role == Role::Operator { &mut self.operators } else { &mut self.declared };
+        names.extend(items.iter().map(|item| item.name.to_string()));
+        Ok(StatementKind::Use { role, level, items })
+    }
+}
+
+/// `place`, `place[..]` or either with `as name`, which Rust reads as a cast.
+fn import_item(item: syn::Expr) -> Parsed<Import> {
+    let (place, alias) = match item {
+        syn::Expr::Cast(cast) => (*cast.expr, Some(syn::parse2(quote::ToTokens::into_token_stream(cast.ty))?)),
+        place => (place, None),
+    };
+    let (place, is_vector) = match place {
+        syn::Expr::Index(index) if matches!(&*index.index, syn::Expr::Range(all) if all.start.is_none() && all.end.is_none()) => {
+            (*index.expr, true)
+        }
+        place => (place, false),
+    };
+    let name = alias.or_else(|| last_name(&place)).ok_or_else(|| {
+        let text = crate::diagnostic::excerpt(quote!(#place));
+        Diagnostic::new(Region::around(&place), "this needs a name inside the model")
+            .fix(format!("write `{text} as name`"))
+    })?;
+    Ok(Import { place, name, is_vector })
+}
+
+fn last_name(place: &syn::Expr) -> Option<Ident> {
+    match place {
+        syn::Expr::Path(path) => path.path.segments.last().map(|segment| segment.ident.clone()),
+        syn::Expr::Field(syn::ExprField { member: syn::Member::Named(name), .. }) => Some(name.clone()),
+        syn::Expr::Group(syn::ExprGroup { expr, .. }) | syn::Expr::Reference(syn::ExprReference { expr, .. }) => {
+            last_name(expr)
+        }
+        _ => None,
+    }
+}
+
+/// A declared name becomes a field, so it cannot be one of Rust's keywords.
+fn field_name(name: Ident) -> Parsed<Ident> {
+    syn::parse2(quote!(#name)).map_err(|_| {
+        Diagnostic::new(Region::at(name.span()), format!("`{name}` is a Rust keyword, so it cannot be a name"))
+            .because("each declared name becomes a field of the model")
+            .fix("choose another name")
+    })
+}
+
+fn class(cursor: &mut Cursor, allowed: &[Level]) -> Parsed<Level> {
+    cursor.eat("<");
+    let name = cursor.ident().ok_or_else(|| cursor.expected("a class, such as `Linear`"))?;
+    let level = allowed.iter().copied().find(|level| name == level.name()).ok_or_else(|| {
+        Diagnostic::new(Region::at(name.span()), format!("`{name}` is not a class that can stand here")).suggest(
+            &name.to_string(),
+            allowed.iter().map(|level| level.name()),
+            "write `<Linear>`, `<Quadratic>` or `<Nonlinear>`; integer variables need no class of their own",
+        )
+    })?;
+    cursor.eat(">").then_some(level).ok_or_else(|| cursor.expected("`>`"))
+}
+
+fn promise(cursor: &mut Cursor, source: &mut Source) -> Parsed<()> {
+    let region = cursor.ahead(3);
+    let level = class(cursor, &Level::ALL[1..])?;
+    if source.promise.is_some() || !source.statements.is_empty() {
+        return Err(
+            Diagnostic::new(region, "the class comes first, and only once").fix("move it just inside the braces")
+        );
+    }
+    source.promise = Some(level);
+    Ok(())
+}
+
+fn extend(whole: &Cursor, source: &mut Source) -> Parsed<()> {
+    let is_late = source.base.is_some() || !source.statements.is_empty();
+    let place: TokenStream = whole.rest()[1..].iter().cloned().collect();
+    if place.is_empty() {
+        return Err(Diagnostic::new(whole.ahead(1), "`extend` needs a model").fix("write `extend m;`"));
+    }
+    source.base = Some(syn::parse2(place)?);
+    if is_late {
+        return Err(Diagnostic::new(whole.ahead(1), "`extend` comes first, and only once")
+            .fix("move it just inside the braces"));
+    }
+    Ok(())
+}
+
+fn local(whole: &Cursor) -> Parsed<StatementKind> {
+    let (tokens, end) = (whole.rest(), Region::of(whole.rest()).last);
+    match syn::parse2(quote::quote_spanned!(end=> #(#tokens)*;))? {
+        syn::Stmt::Local(local) => Ok(StatementKind::Let(Box::new(local))),
+        _ => Err(whole.expected("a `let` statement")),
+    }
+}
+
+fn constraint_relation(cursor: &mut Cursor) -> Parsed<Option<(Relation, Region)>> {
+    let refuse = |length, problem: &str| Diagnostic::new(cursor.ahead(length), problem);
+    if let Some((slip, meant)) = [("=<", "<="), ("=>", ">=")].into_iter().find(|(slip, _)| cursor.at(slip)) {
+        return Err(refuse(2, &format!("`{slip}` is not a comparison")).fix(format!("write `{meant}`")));
+    }
+    if cursor.at("=") && !cursor.at("==") {
+        return Err(refuse(1, "`=` is not a comparison").fix("write `==`"));
+    }
+    let strict = |symbol: &str| {
+        refuse(1, &format!("a constraint cannot use `{symbol}`"))
+            .because("with a strict inequality there may be no best point, only better and better ones")
+            .fix(format!("write `{symbol}=`, with a margin if you need one: 1 between integers"))
+    };
+    let mut after = *cursor;
+    match super::condition::relation(&mut after) {
+        None => Ok(None),
+        Some(Relation::Less) => Err(strict("<")),
+        Some(Relation::Greater) => Err(strict(">")),
+        Some(Relation::NotEqual) => Err(refuse(2, "a constraint cannot use `!=`")
+            .because("it is a choice between two regions, one below and one above")
+            .fix("make the choice with a binary variable, and give each side its own `<=` or `>=`")),
+        Some(relation) => Ok(Some((relation, std::mem::replace(cursor, after).ahead(2)))),
+    }
+}
+
+fn unknown_keyword(word: Option<&Ident>, statement: &Cursor) -> (Diagnostic, Option<&'static str>) {
+    let text = word.map(Ident::to_string).unwrap_or_default();
+    let meant = match &*text {
+        "variable" | "variables" => Some("var"),
+        "parameter" => Some("param"),
+        "expression" => Some("expr"),
+        "min" => Some("minimize"),
+        "max" => Some("maximize"),
+        "subject" | "subject_to" | "st" | "con" => Some("constraint"),
+        _ => nearest(&text, KEYWORDS),
+    };
+    let compares =
+        statement.rest().iter().any(|token| ['<', '>', '='].iter().any(|&symbol| super::is_punct(token, symbol)));
+    let error = match meant {
+        Some(meant) => Diagnostic::new(statement.ahead(1), format!("unknown statement `{text}`")).fix(format!("did you mean `{meant}`?")),
+        None if is_word(&statement.rest()[0], "for") => Diagnostic::new(statement.ahead(1), "a model has no `for` statement")
+            .fix("give the declaration an index list: `constraint cap[i in 0..n]: x[i] <= 1;`"),
+        None if is_word(&statement.rest()[0], "if") => Diagnostic::new(statement.ahead(1), "a model has no `if` statement")
+            .fix("filter the index list, as in `constraint cap[i in 0..n if used[i]]: ...;`, or add to the model with `extend`"),
+        None if compares => statement.expected("a keyword").fix("start a constraint with `constraint`"),
+        None => statement.expected("a keyword").fix(format!("start the statement with one of `{}`", KEYWORDS.join("`, `"))),
+    };
+    (error, meant)
+}
+
+fn unknown_attribute(cursor: &mut Cursor, var: &Ident) -> Diagnostic {
+    const FORM: &str =
+        "a variable takes `>= lo`, `<= hi`, `start = value`, `integer` and `binary`, separated by commas";
+    let region = cursor.ahead(1);
+    if cursor.at("<") || cursor.at(">") {
+        return Diagnostic::new(region, "a bound cannot be strict")
+            .fix("write `>=` or `<=`, with a margin if you need one");
+    }
+    if cursor.at("=") {
+        return Diagnostic::new(region, "a variable is not given a value")
+            .fix(format!("write `start = ...` for a first guess, `param {var} = ...;` for a number that you set, or `expr {var} = ...;` for a formula"));
+    }
+    let Some(word) = cursor.ident() else { return cursor.expected("an attribute").fix(FORM) };
+    let error = Diagnostic::new(region, format!("unknown attribute `{word}`")).because(FORM);
+    match &*word.to_string() {
+        "int" => error.fix("did you mean `integer`?"),
+        "bin" | "bool" => error.fix("did you mean `binary`?"),
+        "in" => error.fix(format!("write a range of values as bounds: `var {var} >= 0, <= 5;`")),
+        text => error.suggest(
+            text,
+            ["start", "integer", "binary"],
+            &format!("to declare another variable, write `var {word};`"),
+        ),
+    }
+}

@@ -1,0 +1,133 @@
+//! A model as it was written.
+
+use crate::diagnostic::{Region, excerpt};
+use crate::vocabulary::{Attribute, Builtin, Domain, Fold, Level, Relation, Role, Sense, Sign};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+
+#[derive(Default)]
+pub struct Source {
+    pub promise: Option<Level>,
+    /// The model that `extend` names.
+    pub base: Option<syn::Expr>,
+    pub statements: Vec<Statement>,
+}
+
+pub struct Statement {
+    pub keyword: Span,
+    pub kind: StatementKind,
+}
+
+pub enum StatementKind {
+    Var {
+        header: Header,
+        attributes: Vec<(Attribute, Node)>,
+        domain: Domain,
+    },
+    Param {
+        header: Header,
+        value: Node,
+    },
+    Expr {
+        header: Header,
+        definition: Node,
+    },
+    Objective {
+        sense: Sense,
+        objective: Node,
+    },
+    Constraint {
+        name: Option<Ident>,
+        indices: Option<Vec<Clause>>,
+        comparison: Comparison,
+    },
+    Let(Box<syn::Local>),
+    Use {
+        role: Role,
+        level: Level,
+        items: Vec<Import>,
+    },
+    /// A declaration that could not be read. Its name is kept, so that its uses raise no further errors.
+    Broken(Ident),
+}
+
+pub struct Header {
+    pub name: Ident,
+    pub indices: Option<Vec<Clause>>,
+    /// Whether the rest of the statement mentions the name, which then has a Rust value too.
+    pub mentions_itself: bool,
+}
+
+pub struct Import {
+    pub place: syn::Expr,
+    pub name: Ident,
+    pub is_vector: bool,
+}
+
+pub enum Comparison {
+    Two { left: Node, relation: Relation, right: Node },
+    Range { lo: Node, body: Node, hi: Node },
+}
+
+/// One part of an index list.
+pub enum Clause {
+    For {
+        pattern: syn::Pat,
+        set: syn::Expr,
+    },
+    /// `n`, short for `_ in 0..n`.
+    Count(syn::Expr),
+    Let {
+        pattern: syn::Pat,
+        value: syn::Expr,
+    },
+    If(syn::Expr),
+}
+
+/// A piece of algebra.
+pub struct Node {
+    pub kind: Syntax,
+    pub written: Written,
+}
+
+/// Where a piece of algebra stands, and how it reads.
+#[derive(Clone)]
+pub struct Written {
+    pub region: Region,
+    pub text: String,
+}
+
+impl Written {
+    pub fn of(tokens: &[TokenTree]) -> Self {
+        // An excerpt is short, so a long sum need not be read to its end.
+        Self { region: Region::of(tokens), text: excerpt(tokens.iter().take(64).cloned()) }
+    }
+}
+
+pub enum Syntax {
+    Number(f64),
+    Name(Ident),
+    /// `name[...]`, which is a member of a family or a piece of data.
+    Member(Ident, Group),
+    Rust(TokenStream),
+    Sum(Vec<(Sign, Node)>),
+    Multiply(Box<[Node; 2]>),
+    MatrixProduct(Box<[Node; 2]>),
+    Call(Builtin, Vec<Node>),
+    /// A call of an operator that `use fn` has brought in.
+    Apply(Ident, Vec<Node>),
+    Over(Fold, Box<Node>, Vec<Clause>),
+    If(Box<Condition>, Box<[Node; 2]>),
+    /// `(vector)[...]`
+    Pick(Box<Node>, Group),
+    /// `[a, b, c]`
+    Stack(Vec<Node>),
+}
+
+pub enum Condition {
+    Rust(TokenStream),
+    /// The tokens serve where an index turns out to hide the declared name.
+    Compare(Relation, Box<[Node; 2]>, TokenStream),
+    And(Box<[Condition; 2]>),
+    Or(Box<[Condition; 2]>),
+    Not(Box<Condition>),
+}

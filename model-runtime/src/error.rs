@@ -1,0 +1,75 @@
+//! The one error type.
+
+use crate::io::ReadError;
+use crate::model::{Infeasible, Invalid, Stopped, Unbounded};
+use std::fmt;
+
+/// Why there is no model, or no answer. The text gives the problem, the place and the fix.
+///
+/// ```
+/// use model_runtime::prelude::*;
+/// let m = model! { var x >= 0; constraint low: x <= -1; }?;
+/// match m.solve() {
+///     Err(Error::Infeasible(proof)) => assert!(proof.multiplier(m.low).is_some()),
+///     other => panic!("{other:?}"),
+/// }
+/// # Ok::<(), Error>(())
+/// ```
+#[non_exhaustive]
+pub enum Error {
+    /// No point meets all constraints and bounds.
+    Infeasible(Infeasible),
+    /// The objective improves without limit.
+    Unbounded(Unbounded),
+    /// The solve ended with neither a feasible point nor a proof.
+    Stopped(Stopped),
+    /// The model's data or its use has a mistake.
+    Invalid(Invalid),
+    /// A model file could not be read.
+    Read(ReadError),
+}
+
+macro_rules! variants {
+    ($($variant:ident($payload:ty)),* $(,)?) => {
+        $(impl From<$payload> for Error {
+            fn from(payload: $payload) -> Self {
+                Self::$variant(payload)
+            }
+        })*
+
+        impl Error {
+            fn payload(&self) -> &(dyn std::error::Error + 'static) {
+                match self {
+                    $(Self::$variant(payload) => payload,)*
+                }
+            }
+        }
+    };
+}
+
+variants! {
+    Infeasible(Infeasible),
+    Unbounded(Unbounded),
+    Stopped(Stopped),
+    Invalid(Invalid),
+    Read(ReadError),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self.payload(), f)
+    }
+}
+
+/// The same text as `Display`, because this is what `unwrap` and a `main` that returns an error print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.payload().source()
+    }
+}

@@ -1,0 +1,97 @@
+//! Comparisons between expressions: constraints and conditions.
+
+use super::arithmetic::{Curved, Plus, untyped};
+use super::{Class, Expr, IntoExpr, Op};
+use std::marker::PhantomData;
+
+/// How a condition compares two values.
+///
+/// ```
+/// use model_runtime::{expr::{Kind, Relation}, prelude::*};
+/// let m = model! { var x; }?;
+/// let ramp = m.x.at_least(0).if_else(m.x, 0);
+/// assert_eq!(ramp.children()[0].kind(), Kind::Compare(Relation::GreaterOrEqual));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Relation {
+    /// `<`
+    Less,
+    /// `<=`
+    LessOrEqual,
+    /// `==`
+    Equal,
+    /// `!=`
+    NotEqual,
+    /// `>=`
+    GreaterOrEqual,
+    /// `>`
+    Greater,
+}
+
+impl Relation {
+    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::GreaterOrEqual => left >= right,
+            Self::Greater => left > right,
+        }
+    }
+}
+
+/// A constraint of class `C` that no model holds yet. `at_most`, `at_least`, `equal_to` and `between` make one.
+///
+/// ```
+/// use model_runtime::prelude::*;
+/// let mut m = model! { var x; var y; }?;
+/// m.add_constraint("cap", (m.x + m.y).at_most(4))?;
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Comparison<C: Class> {
+    pub(crate) left: Expr,
+    pub(crate) limits: Limits,
+    class: PhantomData<C>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Limits {
+    AtMost(Expr),
+    AtLeast(Expr),
+    Equal(Expr),
+    Between(Expr, Expr),
+}
+
+impl<C: Class> Comparison<C> {
+    pub(super) fn new(left: Expr, limits: Limits) -> Self {
+        Self { left, limits, class: PhantomData }
+    }
+
+    /// The expression that is `then` where the comparison holds and `otherwise` elsewhere.
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let m = model! { param night = 0; var x; }?;
+    /// let cost: Expr<Linear> = m.night.equal_to(1).if_else(2 * m.x, 3 * m.x);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn if_else<A: IntoExpr, B: IntoExpr>(
+        self,
+        then: A,
+        otherwise: B,
+    ) -> Expr<Plus<Curved<C>, Plus<A::Class, B::Class>>> {
+        let compare = |relation, right| Expr::branch(Op::Compare(relation), vec![self.left.clone(), right]);
+        let condition = match self.limits {
+            Limits::AtMost(right) => compare(Relation::LessOrEqual, right),
+            Limits::AtLeast(right) => compare(Relation::GreaterOrEqual, right),
+            Limits::Equal(right) => compare(Relation::Equal, right),
+            Limits::Between(lo, hi) => {
+                Expr::branch(Op::And, vec![compare(Relation::GreaterOrEqual, lo), compare(Relation::LessOrEqual, hi)])
+            }
+        };
+        condition.select(untyped(then), untyped(otherwise)).retyped()
+    }
+}

@@ -1,0 +1,60 @@
+//! Rust values that count as numbers.
+
+use num_traits::AsPrimitive;
+
+/// A primitive integer or float, or a reference to one.
+///
+/// ```
+/// use model_runtime::prelude::*;
+/// let (weight, limit) = ([2u8, 3], &10.5f32);
+/// let m = model! { var x[2] >= 0; constraint weight[0] * x[0] + weight[1] * x[1] <= limit; }?;
+/// # Ok::<(), Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number",
+    label = "algebra needs a number here",
+    note = "a name that this `model!` does not declare is Rust data, and must be an integer or a float",
+    note = "for a collection, pick a member with `[i]`; for a variable, parameter or expression declared \
+            elsewhere, bring it in with `use var`, `use param` or `use expr`"
+)]
+pub trait Number: Sealed {
+    #[doc(hidden)]
+    fn real(&self) -> f64;
+}
+
+pub trait Sealed {}
+
+macro_rules! numbers {
+    ($($primitive:ty)*) => {$(
+        impl Sealed for $primitive {}
+
+        #[diagnostic::do_not_recommend]
+        impl Number for $primitive {
+            #[inline]
+            fn real(&self) -> f64 {
+                self.as_()
+            }
+        }
+    )*};
+}
+
+numbers!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+impl<T: ?Sized> Sealed for &T {}
+impl<T: ?Sized> Sealed for &mut T {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Number> Number for &T {
+    #[inline]
+    fn real(&self) -> f64 {
+        T::real(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Number> Number for &mut T {
+    #[inline]
+    fn real(&self) -> f64 {
+        T::real(self)
+    }
+}

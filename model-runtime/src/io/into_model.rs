@@ -1,0 +1,73 @@
+//! Makes a model of what a file says.
+
+use super::{FileModel, NameTable, read_file};
+use crate::Error;
+use crate::expr::{Dynamic, Role, Stamp};
+use crate::model::Model;
+use crate::model::directory::{Block, Naming};
+use crate::model::functions::Functions;
+use crate::model::keys::Labels;
+use crate::model::store::{Columns, Objective, Rows, Store};
+use crate::model::symbols::Symbols;
+use crate::problem::{Compressed, Problem};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Reads a model file in the format that its extension names. Its variables and rows are found by name.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plan.mps");
+/// # std::fs::write(&path, "NAME\nROWS\n N cost\n G need\nCOLUMNS\n x cost 2 need 1\nRHS\n r need 3\nENDATA\n")?;
+/// let m = model_runtime::read(&path)?;
+/// let s = m.solve()?;
+/// assert!((s.value(m.var("x").unwrap()) - 3.0).abs() < 1e-6);
+/// assert!((s.dual(m.constraint("need").unwrap()) - 2.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Read`], with the file, the line and the cause.
+pub fn read(path: impl AsRef<Path>) -> Result<Model<Dynamic>, Error> {
+    let path = path.as_ref();
+    let FileModel { sense, problem, col_names, row_names, integer, warnings } = read_file(path)?;
+    let Problem { cost, offset, rows, row_bounds, col_bounds } = problem;
+    let mut symbols = Symbols::default();
+    for (role, names) in [(Role::Var, col_names), (Role::Constraint, row_names)] {
+        let (len, naming) = (names.len() as u32, Naming::Individual(Arc::new(names)));
+        symbols
+            .directory
+            .push(role, Block { name: "".into(), first: 0, len, stamp: Stamp::fresh(), naming, source: None });
+    }
+    let mut linear = Compressed::default();
+    cost.into_iter().enumerate().filter(|&(_, cost)| cost != 0.0).for_each(|(col, cost)| linear.push(col, cost));
+    linear.finish_lane();
+    let store = Store {
+        symbols: Arc::new(symbols),
+        columns: Columns { bounds: col_bounds, integer, ..Columns::default() },
+        rows: Rows {
+            functions: Functions { linear: rows, ..Functions::default() },
+            bounds: row_bounds,
+            ..Rows::default()
+        },
+        objective: Objective {
+            sense,
+            function: Functions { linear, ..Functions::default() },
+            constant: offset,
+            source: None,
+        },
+        warnings: warnings.iter().map(|warning| format!("{}, {warning}", path.display())).collect(),
+        ..Store::default()
+    };
+    Ok(Model::from_store(store, ()))
+}
+
+impl Labels for NameTable {
+    fn write_key(&self, position: usize, text: &mut String) {
+        text.push_str(self.name(position));
+    }
+
+    fn find_text(&self, text: &str) -> Option<usize> {
+        self.position(text)
+    }
+}

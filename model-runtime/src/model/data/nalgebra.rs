@@ -1,0 +1,20 @@
+use super::{Elements, Matrix, SparseMatrix};
+use crate::expr::Number;
+use nalgebra::{Dim, RawStorage, U1};
+
+impl<T: Number, R: Dim, S: RawStorage<T, R, U1>> Elements for nalgebra::Matrix<T, R, U1, S> {
+    fn length(&self) -> Option<usize> {
+        Some(self.nrows())
+    }
+
+    #[inline]
+    fn element(&self, position: usize) -> f64 {
+        if position < self.nrows() { self[(position, 0)].real() } else { 0.0 }
+    }
+}
+
+impl<T: Number, R: Dim, C: Dim, S: RawStorage<T, R, C>> Matrix for nalgebra::Matrix<T, R, C, S> {
+    fn to_sparse(&self) -> Result<SparseMatrix, String> {
+        Ok(SparseMatrix::from_dense(self.nrows(), self.ncols(), |row, col| self[(row, col)].real()))
+    }
+}

@@ -1,0 +1,29 @@
+use super::{Elements, Lane, Matrix, SparseMatrix};
+use crate::expr::Number;
+use ndarray::{ArrayBase, ArrayRef, Data, Ix1, Ix2};
+
+macro_rules! arrays {
+    ([$($generics:tt)*] $vector:ty, $matrix:ty) => {
+        impl<T: Number, $($generics)*> Elements for $vector {
+            fn length(&self) -> Option<usize> {
+                Some(self.len())
+            }
+
+            #[inline]
+            fn element(&self, position: usize) -> f64 {
+                self.get(position).map_or(0.0, T::real)
+            }
+        }
+
+        impl<T: Number, $($generics)*> Lane for $vector {}
+
+        impl<T: Number, $($generics)*> Matrix for $matrix {
+            fn to_sparse(&self) -> Result<SparseMatrix, String> {
+                Ok(SparseMatrix::from_dense(self.nrows(), self.ncols(), |row, col| self[(row, col)].real()))
+            }
+        }
+    };
+}
+
+arrays!([S: Data<Elem = T>] ArrayBase<S, Ix1>, ArrayBase<S, Ix2>);
+arrays!([] ArrayRef<T, Ix1>, ArrayRef<T, Ix2>);

@@ -1,0 +1,172 @@
+//! Mistakes in a model's data or in its use, each with its place and its fix.
+
+use super::directory::Source;
+use crate::expr::Role;
+use std::fmt;
+
+/// What is wrong, in an [`Invalid`].
+///
+/// ```
+/// use model_runtime::{InvalidKind, prelude::*};
+/// let Err(Error::Invalid(mistake)) = (model! { var x[i in [1, 2, 1]]; }) else { panic!() };
+/// assert_eq!(mistake.kind(), InvalidKind::DuplicateKey);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InvalidKind {
+    /// A number is NaN, or infinite where it must be finite.
+    NotFinite,
+    /// A family has no member with a key.
+    MissingKey,
+    /// An index list gives a key twice.
+    DuplicateKey,
+    /// A handle belongs to another model.
+    ForeignHandle,
+    /// A constraint has been removed.
+    Removed,
+    /// Vectors or matrices do not fit together.
+    Shape,
+    /// `max` or `min` has nothing to choose from.
+    Empty,
+    /// `abs`, `max` or `min` stands where a linear or quadratic model cannot hold it.
+    NotConvex,
+    /// A named expression is defined by itself.
+    Cycle,
+    /// The model outgrows its 32-bit positions, or memory.
+    TooLarge,
+    /// An option is out of range.
+    Option,
+    /// No solver here takes such a model, or the solution has no such figure.
+    Unsupported,
+}
+
+/// Where in the user's model something happened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    subject: Subject,
+    source: Option<Source>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Subject {
+    Member(Role, String),
+    Objective,
+    Call,
+}
+
+impl Place {
+    pub fn member(role: Role, label: String, source: Option<Source>) -> Self {
+        Self { subject: Subject::Member(role, label), source }
+    }
+
+    pub fn objective(source: Option<Source>) -> Self {
+        Self { subject: Subject::Objective, source }
+    }
+
+    pub fn call(source: Source) -> Self {
+        Self { subject: Subject::Call, source: Some(source) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.subject {
+            Subject::Member(Role::Constraint, label) if label.starts_with(super::UNNAMED) => write!(f, "`{label}`"),
+            Subject::Member(role, label) => write!(f, "{role} `{label}`"),
+            Subject::Objective => f.write_str("the objective"),
+            Subject::Call => f.write_str("the call"),
+        }?;
+        self.source.map_or(Ok(()), |source| write!(f, " at {source}"))
+    }
+}
+
+/// A mistake in a model's data or in its use. Its text gives the place, the problem and the fix.
+///
+/// ```
+/// use model_runtime::prelude::*;
+/// let built = model! { var stock[3]; constraint carry[t in 0..3]: stock[t + 1] == stock[t]; };
+/// let Err(Error::Invalid(mistake)) = built else { panic!() };
+/// assert_eq!(mistake.name(), Some("carry[2]"));
+/// assert!(mistake.to_string().contains("there is no `stock[3]`"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Invalid(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    kind: InvalidKind,
+    place: Option<Place>,
+    problem: String,
+}
+
+impl Invalid {
+    /// What is wrong.
+    pub fn kind(&self) -> InvalidKind {
+        self.0.kind
+    }
+
+    /// The constraint, variable, parameter or named expression at fault, with its key.
+    pub fn name(&self) -> Option<&str> {
+        match &self.0.place.as_ref()?.subject {
+            Subject::Member(_, label) => Some(label),
+            Subject::Objective | Subject::Call => None,
+        }
+    }
+
+    /// The source file and line of the statement or call at fault.
+    pub fn location(&self) -> Option<(&'static str, u32)> {
+        self.0.place.as_ref()?.source.map(|source| (source.file, source.line))
+    }
+
+    /// `problem` says what is wrong and, after a semicolon, what to do.
+    pub(crate) fn new(kind: InvalidKind, problem: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, place: None, problem: problem.into() }))
+    }
+
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.0.place = Some(place);
+        self
+    }
+
+    #[cold]
+    #[track_caller]
+    pub(crate) fn foreign(role: Role) -> Self {
+        let problem = format!(
+            "a {role} belongs to another model; use a handle of this model, or one declared before this model was cloned"
+        );
+        Self::new(InvalidKind::ForeignHandle, problem).at(Place::call(Source::caller()))
+    }
+
+    pub(crate) fn removed(place: Place) -> Self {
+        Self::new(InvalidKind::Removed, "it has been removed; add it again to get a new handle").at(place)
+    }
+
+    pub(crate) fn not_finite(what: impl fmt::Display, value: f64) -> Self {
+        let fix = if value.is_nan() {
+            "look for missing data, `0 / 0`, `0 * inf` or a function outside its domain"
+        } else {
+            "only bounds and right-hand sides may be infinite, so look for a division by zero or an overflow"
+        };
+        Self::new(InvalidKind::NotFinite, format!("{what} is {value}; {fix}"))
+    }
+
+    pub(crate) fn not_convex() -> Self {
+        Self::new(
+            InvalidKind::NotConvex,
+            "`abs`, `max` or `min` is not in a convex position, so it cannot be rewritten as linear rows; \
+             `abs` and `max` must be minimised or bounded above, and `min` the reverse: \
+             check the signs of their factors, or declare the model `<Nonlinear>`",
+        )
+    }
+}
+
+impl fmt::Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.0.place {
+            write!(f, "in {place}: ")?;
+        }
+        f.write_str(&self.0.problem)
+    }
+}
+
+impl std::error::Error for Invalid {}

@@ -1,0 +1,45 @@
+//! Keeps a lowered model between solves, so that `set` costs only what depends on it.
+
+use super::Lowered;
+use super::pass::Pass;
+use crate::expr::Level;
+use crate::model::Invalid;
+use crate::model::store::{Slot, Store};
+use std::sync::Arc;
+
+#[derive(Clone, Default)]
+pub(crate) struct Cache(Slot<Arc<Lowered>>);
+
+impl Cache {
+    /// For an edit that changes more than parameters and the bounds of variables.
+    pub fn forget(&mut self) {
+        *self = Self::default();
+    }
+}
+
+impl Store {
+    /// The model at today's parameters. `level` is its class.
+    pub fn lower(&self, level: Level) -> Result<Arc<Lowered>, Invalid> {
+        let kept = self.lowered.0.with(Option::take).map(Arc::unwrap_or_clone);
+        let mut lowered = match kept.and_then(|lowered| self.refreshed(level, lowered)) {
+            Some(lowered) => lowered,
+            None => Lowered::new(self, level)?,
+        };
+        lowered.set_column_bounds(self)?;
+        let lowered = Arc::new(lowered);
+        // Without parameters lowering is little more than a copy, and not worth the memory.
+        if !lowered.dependents.is_empty() {
+            self.lowered.0.with(|slot| *slot = Some(Arc::clone(&lowered)));
+        }
+        Ok(lowered)
+    }
+
+    fn refreshed(&self, level: Level, mut lowered: Lowered) -> Option<Lowered> {
+        let today = self.numbers(lowered.readings.iter().map(|reading| &reading.formula));
+        let has_changed = |reading: usize| lowered.readings[reading].value != today[reading];
+        let is_stale = |&dependent: &usize| lowered.dependents[dependent].1.clone().any(has_changed);
+        let stale: Vec<usize> = (0..lowered.dependents.len()).filter(is_stale).collect();
+        Pass::run_again(self, level, &mut lowered, &stale)?;
+        Some(lowered)
+    }
+}

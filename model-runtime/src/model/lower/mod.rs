@@ -1,0 +1,87 @@
+//! Turns a model into the plain data that a solver sees.
+//!
+//! Parameters become numbers, named expressions are expanded, and piecewise-linear terms become helper variables and
+//! rows. The user's variables and rows keep their positions, and the helpers follow them.
+
+mod cache;
+mod facts;
+mod flatten;
+mod helpers;
+mod pass;
+
+pub(crate) use cache::Cache;
+pub(crate) use facts::{Side, first_misplaced};
+
+use super::Invalid;
+use super::functions::Product;
+use super::store::{Site, Store};
+use crate::expr::{Expr, Level, Role};
+use crate::problem::{Col, Problem, Row};
+use flatten::Reading;
+use helpers::{Helpers, Tie};
+use pass::{Job, Pass};
+use std::ops::Range;
+
+/// Terms beyond the linear ones. The lane of each is its row.
+#[derive(Clone, Default)]
+pub(crate) struct Curved {
+    pub quadratic: Vec<Product<Col>>,
+    pub remaining: Vec<Remainder>,
+}
+
+/// `weight * expr`, where `expr` is neither linear nor quadratic.
+#[derive(Clone)]
+pub(crate) struct Remainder {
+    pub lane: u32,
+    pub weight: f64,
+    pub expr: Expr,
+}
+
+/// A model as a minimisation at today's parameters. The model's tables complete it.
+#[derive(Clone, Default)]
+pub(crate) struct Lowered {
+    pub problem: Problem,
+    pub objective: Curved,
+    pub rows: Curved,
+    helpers: Helpers,
+    /// One for each row after the user's.
+    ties: Vec<Tie>,
+    readings: Vec<Reading>,
+    /// The functions that depend on parameters, each with its span of `readings`.
+    dependents: Vec<(Job, Range<usize>)>,
+}
+
+impl Lowered {
+    fn new(store: &Store, level: Level) -> Result<Self, Invalid> {
+        let mut lowered = Self { helpers: Helpers::after(store.columns.bounds.len()), ..Self::default() };
+        Pass::run_all(store, level, &mut lowered)?;
+        Ok(lowered)
+    }
+
+    fn set_column_bounds(&mut self, store: &Store) -> Result<(), Invalid> {
+        let mut bounds = store.column_bounds(0..store.columns.bounds.len());
+        if let Some(col) = bounds.iter().position(|bounds| bounds.lo.is_nan() || bounds.hi.is_nan()) {
+            let is_fixed = store.columns.fixed.get(&Col::new(col)).is_some_and(|value| value.is_nan());
+            let mistake = Invalid::not_finite(if is_fixed { "the fixed value" } else { "a bound" }, f64::NAN);
+            return Err(mistake.at(store.symbols.place_at(Role::Var, col as u32)));
+        }
+        bounds.extend(self.helpers.bounds());
+        self.problem.col_bounds = bounds;
+        Ok(())
+    }
+
+    pub fn has_helpers(&self) -> bool {
+        !self.helpers.is_empty()
+    }
+
+    /// Gives each helper in `point` the true value of what it stands for.
+    pub fn tighten(&self, store: &Store, point: &mut [f64]) {
+        self.helpers.tighten(&store.symbols, point);
+    }
+
+    /// The user's function behind a row.
+    pub fn origin(&self, row: Row) -> Site {
+        let num_user_rows = self.problem.num_rows() - self.ties.len();
+        row.index().checked_sub(num_user_rows).map_or(Site::Row(row), |tie| self.ties[tie].origin)
+    }
+}

@@ -1,0 +1,292 @@
+//! A checked answer, in the user's terms.
+
+mod table;
+
+use super::keys::KeyType;
+use super::store::Store;
+use super::symbols::Symbols;
+use super::{Constraint, Family, Invalid};
+use crate::Error;
+use crate::expr::{Expr, Graph, Handle, IntoExpr, Kind, Role, Var, evaluate_all};
+use crate::problem::{Bounds, Problem, Row};
+use crate::solve::{Answer, Status, StopReason};
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+/// A point that an independent check has found feasible, with what is known about it.
+///
+/// It borrows nothing, and later edits to the model do not change it. `Display` prints a table; a precision, as in
+/// `{s:.3}`, sets the significant digits, and `{s:#}` shows every line of a long one.
+///
+/// A handle of another model, or one declared after the solve, makes the plain accessors panic, as an index beyond a
+/// slice does. Those that start with `try_` return an error instead.
+///
+/// ```
+/// use model_runtime::prelude::*;
+/// let m = model! { var x >= 0; var y >= 0; maximize 3 * x + y; constraint cap: x + y <= 4; }?;
+/// let s = m.solve()?;
+/// let close = |a: f64, b: f64| (a - b).abs() < 1e-6;
+/// assert!(close(s.objective(), 12.0) && close(s.value(m.x), 4.0) && close(s.reduced_cost(m.y), -2.0));
+/// assert!(close(s.dual(m.cap), 3.0) && close(s.activity(m.cap), 4.0) && close(s.slack(m.cap), 0.0));
+/// println!("{s}");
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solution {
+    symbols: Arc<Symbols>,
+    /// For the user's variables and rows, and in the user's sense.
+    answer: Box<Answer>,
+    row_bounds: Vec<Bounds>,
+    removed: BTreeSet<Row>,
+    iterations: usize,
+}
+
+#[track_caller]
+fn or_panic<T>(result: Result<T, Error>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+impl Solution {
+    pub(super) fn new(store: &Store, problem: &Problem, mut answer: Answer, iterations: usize) -> Self {
+        let (num_vars, num_rows, sign) =
+            (store.columns.bounds.len(), store.rows.bounds.len(), store.objective.sense.sign());
+        answer.values.truncate(num_vars);
+        answer.reduced_costs.truncate(num_vars);
+        answer.activities.truncate(num_rows);
+        answer.duals.truncate(num_rows);
+        // Adding zero turns -0 into 0.
+        for number in answer.duals.iter_mut().chain(&mut answer.reduced_costs).chain([&mut answer.objective]) {
+            *number = sign * *number + 0.0;
+        }
+        answer.values.iter_mut().for_each(|value| *value += 0.0);
+        Self {
+            symbols: store.symbols.clone(),
+            answer: Box::new(answer),
+            row_bounds: problem.row_bounds[..num_rows].to_vec(),
+            removed: store.rows.removed.clone(),
+            iterations,
+        }
+    }
+
+    /// How good the point is known to be.
+    pub fn status(&self) -> Status {
+        if self.answer.stopped.is_some() { Status::Feasible } else { Status::Optimal }
+    }
+
+    /// Why the solve ended before it had shown optimality, where the status is [`Status::Feasible`].
+    pub fn stop_reason(&self) -> Option<StopReason> {
+        self.answer.stopped
+    }
+
+    /// The objective's value.
+    pub fn objective(&self) -> f64 {
+        self.answer.objective
+    }
+
+    /// The relative distance from the objective to the best checked bound on it. Without a bound it is infinite.
+    pub fn gap(&self) -> f64 {
+        self.answer.gap
+    }
+
+    /// The iterations spent.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// Every variable's value, in declaration order.
+    pub fn point(&self) -> &[f64] {
+        &self.answer.values
+    }
+
+    /// The value of a variable, a parameter or any expression.
+    ///
+    /// # Panics
+    /// Where [`try_value`](Self::try_value) gives an error.
+    #[track_caller]
+    pub fn value(&self, expr: impl IntoExpr) -> f64 {
+        or_panic(self.try_value(expr))
+    }
+
+    /// The value of a variable, a parameter or any expression.
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let (m, other) = (model! { var x >= 2; minimize x; }?, model! { var x; }?);
+    /// let s = m.solve()?;
+    /// assert!((s.try_value(m.x * m.x)? - 4.0).abs() < 1e-6 && s.try_value(other.x).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a handle is not one of the solved model's.
+    #[track_caller]
+    pub fn try_value(&self, expr: impl IntoExpr) -> Result<f64, Error> {
+        let expr = expr.into_expr().untyped();
+        match expr.kind() {
+            Kind::Var(var) => Ok(self.answer.values[self.symbols.position_of(var)?]),
+            _ => Ok(self.evaluate(&[expr])?[0]),
+        }
+    }
+
+    #[track_caller]
+    fn evaluate(&self, exprs: &[Expr]) -> Result<Vec<f64>, Error> {
+        for expr in exprs {
+            self.symbols.check_handles(expr)?;
+        }
+        let graph = Graph::new(exprs, &*self.symbols);
+        let values = evaluate_all(&graph, &*self.symbols, &self.answer.values);
+        Ok(graph.roots().iter().map(|&root| values[root]).collect())
+    }
+
+    /// The values of a family of variables, parameters or named expressions, in declaration order.
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let m = model! { var x[i in 0..3] >= i, <= i; }?;
+    /// assert_eq!(m.solve()?.values(&m.x), [0.0, 1.0, 2.0]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If the family is not one of the solved model's.
+    #[track_caller]
+    pub fn values<K: KeyType, H: Handle + IntoExpr>(&self, family: &Family<K, H>) -> Vec<f64> {
+        if H::ROLE == Role::Var {
+            return self.answer.values[self.span_of(family)].to_vec();
+        }
+        or_panic(self.evaluate(&family.handles().map(|handle| handle.into_expr().untyped()).collect::<Vec<_>>()))
+    }
+
+    /// The keys of a family with their [`values`](Self::values).
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let m = model! { var buy[food in ["rice", "beans"]] >= 1; minimize sum(buy); }?;
+    /// for (food, amount) in m.solve()?.entries(&m.buy) {
+    ///     println!("{food}: {amount:.1}");
+    /// }
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If the family is not one of the solved model's.
+    #[track_caller]
+    pub fn entries<K: KeyType, H: Handle + IntoExpr>(
+        &self,
+        family: &Family<K, H>,
+    ) -> impl DoubleEndedIterator<Item = (K::Value, f64)> + ExactSizeIterator + use<K, H> {
+        family.keys().zip(self.values(family))
+    }
+
+    #[track_caller]
+    fn span_of<K: KeyType, H: Handle>(&self, family: &Family<K, H>) -> std::ops::Range<usize> {
+        let first = or_panic(self.symbols.position_of(family.nth(0)).map_err(Error::from));
+        first..first + family.len()
+    }
+
+    #[track_caller]
+    fn row_of(&self, constraint: Constraint) -> Result<usize, Error> {
+        let row = Row::new(self.symbols.position_of(constraint)?);
+        if self.removed.contains(&row) {
+            return Err(Invalid::removed(self.symbols.place_at(Role::Constraint, row.0)).into());
+        }
+        Ok(row.index())
+    }
+
+    /// The objective's change per unit added to the constraint's right side as written, or to both ends of a range.
+    ///
+    /// # Panics
+    /// Where [`try_dual`](Self::try_dual) gives an error.
+    #[track_caller]
+    pub fn dual(&self, constraint: Constraint) -> f64 {
+        or_panic(self.try_dual(constraint))
+    }
+
+    /// The same as [`dual`](Self::dual).
+    ///
+    /// # Errors
+    /// If the constraint was not in the solved model.
+    #[track_caller]
+    pub fn try_dual(&self, constraint: Constraint) -> Result<f64, Error> {
+        Ok(self.answer.duals[self.row_of(constraint)?])
+    }
+
+    /// The duals of a family, in declaration order. A member that had been removed has 0.
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let m = model! { var x[2]; maximize x[0] + 2 * x[1]; constraint cap: x <= 1; }?;
+    /// assert!((m.solve()?.duals(&m.cap)[1] - 2.0).abs() < 1e-6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If the family is not one of the solved model's.
+    #[track_caller]
+    pub fn duals<K: KeyType>(&self, family: &Family<K, Constraint>) -> Vec<f64> {
+        self.answer.duals[self.span_of(family)].to_vec()
+    }
+
+    /// The objective's change per unit added to the bound at which the variable stands.
+    ///
+    /// # Panics
+    /// Where [`try_reduced_cost`](Self::try_reduced_cost) gives an error.
+    #[track_caller]
+    pub fn reduced_cost(&self, var: Var) -> f64 {
+        or_panic(self.try_reduced_cost(var))
+    }
+
+    /// The same as [`reduced_cost`](Self::reduced_cost).
+    ///
+    /// # Errors
+    /// If the variable was not in the solved model.
+    #[track_caller]
+    pub fn try_reduced_cost(&self, var: Var) -> Result<f64, Error> {
+        Ok(self.answer.reduced_costs[self.symbols.position_of(var)?])
+    }
+
+    /// The value of the constraint's terms that hold variables, with those of the right side moved to the left.
+    ///
+    /// # Panics
+    /// Where [`try_activity`](Self::try_activity) gives an error.
+    #[track_caller]
+    pub fn activity(&self, constraint: Constraint) -> f64 {
+        or_panic(self.try_activity(constraint))
+    }
+
+    /// The same as [`activity`](Self::activity).
+    ///
+    /// # Errors
+    /// If the constraint was not in the solved model.
+    #[track_caller]
+    pub fn try_activity(&self, constraint: Constraint) -> Result<f64, Error> {
+        Ok(self.answer.activities[self.row_of(constraint)?])
+    }
+
+    /// How far the constraint is from its nearer limit: 0 where it binds.
+    ///
+    /// # Panics
+    /// Where [`try_activity`](Self::try_activity) gives an error.
+    #[track_caller]
+    pub fn slack(&self, constraint: Constraint) -> f64 {
+        self.slack_at(or_panic(self.row_of(constraint)))
+    }
+
+    fn slack_at(&self, row: usize) -> f64 {
+        let (Bounds { lo, hi }, activity) = (self.row_bounds[row], self.answer.activities[row]);
+        (activity - lo).min(hi - activity).max(0.0)
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solution")
+            .field("status", &self.status())
+            .field("objective", &self.objective())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,233 @@
+//! A model's contents, without its class or its names struct.
+
+use super::directory::Source;
+use super::error::Place;
+use super::functions::{Functions, append};
+use super::lower::Cache;
+use super::symbols::Symbols;
+use super::{Constraint, Invalid};
+use crate::expr::{Domains, Expr, Graph, Role, Scope, Var, evaluate_all};
+use crate::problem::{Bounds, Col, Row, Sense};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, PoisonError};
+
+#[derive(Clone, Default)]
+pub(crate) struct Store {
+    pub symbols: Arc<Symbols>,
+    pub columns: Columns,
+    pub rows: Rows,
+    pub objective: Objective,
+    /// What a file's reader had to guess.
+    pub warnings: Vec<String>,
+    pub lowered: Cache,
+    /// An edit that could not be made, until a solve reports it.
+    pub refused_edit: Slot<Invalid>,
+}
+
+/// Holds a value that a shared reference can take out or put in. A clone holds a clone.
+#[derive(Debug)]
+pub(crate) struct Slot<T>(Mutex<Option<T>>);
+
+impl<T> Default for Slot<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<T> Slot<T> {
+    pub fn with<R>(&self, action: impl FnOnce(&mut Option<T>) -> R) -> R {
+        action(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl<T: Clone> Clone for Slot<T> {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.with(|value| value.clone())))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Attribute {
+    Lower,
+    Upper,
+    Start,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Columns {
+    /// An edit may leave a NaN here, which the next solve reports.
+    pub bounds: Vec<Bounds>,
+    pub integer: Vec<bool>,
+    /// Ends at the last variable that has a start value.
+    pub starts: Vec<Option<f64>>,
+    /// Attributes that hold parameters. Such a bound applies on top of the one in `bounds`.
+    pub formulas: BTreeMap<(Col, Attribute), Expr>,
+    pub fixed: BTreeMap<Col, f64>,
+}
+
+impl Columns {
+    pub fn set_start(&mut self, position: usize, value: f64) {
+        if self.starts.len() <= position {
+            self.starts.resize(position + 1, None);
+        }
+        self.starts[position] = Some(value);
+    }
+
+    /// The formulas of `later` must be keyed by their final positions.
+    pub fn append(&mut self, later: Self) {
+        if !later.starts.is_empty() {
+            self.starts.resize(self.bounds.len(), None);
+            append(&mut self.starts, later.starts);
+        }
+        append(&mut self.bounds, later.bounds);
+        append(&mut self.integer, later.integer);
+        self.formulas.extend(later.formulas);
+    }
+}
+
+/// Each row is its left side minus its right side, with the plain numbers moved into the bounds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows {
+    pub functions: Functions,
+    pub bounds: Vec<Bounds>,
+    /// The ends of ranges that hold parameters. They replace the row's `bounds`.
+    pub ranges: BTreeMap<Row, [Expr; 2]>,
+    /// These keep their positions, so that other handles stay valid.
+    pub removed: BTreeSet<Row>,
+}
+
+impl Rows {
+    pub fn append(&mut self, later: Self) {
+        self.functions.append(later.functions);
+        append(&mut self.bounds, later.bounds);
+        self.ranges.extend(later.ranges);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    pub sense: Sense,
+    /// Has one lane.
+    pub function: Functions,
+    pub constant: f64,
+    pub source: Option<Source>,
+}
+
+impl Default for Objective {
+    fn default() -> Self {
+        let mut function = Functions::default();
+        function.linear.finish_lane();
+        Self { sense: Sense::Minimize, function, constant: 0.0, source: None }
+    }
+}
+
+/// One of a model's functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Site {
+    Objective,
+    Row(Row),
+}
+
+/// The smaller range, in which a NaN survives.
+fn intersection(a: Bounds, b: Bounds) -> Bounds {
+    use crate::expr::operators::{greatest, least};
+    Bounds::new(greatest(a.lo, b.lo), least(a.hi, b.hi))
+}
+
+impl Store {
+    pub fn place(&self, site: Site) -> Place {
+        match site {
+            Site::Objective => Place::objective(self.objective.source),
+            Site::Row(row) => self.symbols.place_at(Role::Constraint, row.0),
+        }
+    }
+
+    /// The functions that hold `site`, and its lane in them.
+    pub fn functions_of(&self, site: Site) -> (&Functions, u32) {
+        match site {
+            Site::Objective => (&self.objective.function, 0),
+            Site::Row(row) => (&self.rows.functions, row.0),
+        }
+    }
+
+    pub fn tree(&self, site: Site) -> Expr {
+        let (functions, lane) = self.functions_of(site);
+        let constant = if site == Site::Objective { self.objective.constant } else { 0.0 };
+        functions.tree(lane, constant, |col| self.symbols.var_at(col))
+    }
+
+    /// The position of a constraint that is still in the model.
+    #[track_caller]
+    pub fn row_of(&self, constraint: Constraint) -> Result<Row, Invalid> {
+        let row = Row::new(self.symbols.position_of(constraint)?);
+        if self.rows.removed.contains(&row) { Err(Invalid::removed(self.place(Site::Row(row)))) } else { Ok(row) }
+    }
+
+    /// The values, at today's parameters, of expressions without variables.
+    pub fn numbers<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Expr>) -> Vec<f64> {
+        let graph = Graph::new(formulas, &*self.symbols);
+        let values = evaluate_all(&graph, &*self.symbols, &[]);
+        graph.roots().iter().map(|&root| values[root]).collect()
+    }
+
+    /// The bounds in force on the variables in `span`: as declared, at today's parameters, and fixed where fixed.
+    pub fn column_bounds(&self, span: std::ops::Range<usize>) -> Vec<Bounds> {
+        let (first, end) = (Col::new(span.start), Col::new(span.end));
+        let mut bounds = self.columns.bounds[span.clone()].to_vec();
+        let mut narrow = |col: Col, other| {
+            let bounds = &mut bounds[col.index() - span.start];
+            *bounds = intersection(*bounds, other);
+        };
+        let formulas = self.columns.formulas.range((first, Attribute::Lower)..(end, Attribute::Lower));
+        for ((&(col, attribute), _), value) in formulas.clone().zip(self.numbers(formulas.map(|(_, formula)| formula)))
+        {
+            match attribute {
+                Attribute::Lower => narrow(col, Bounds::new(value, f64::INFINITY)),
+                Attribute::Upper => narrow(col, Bounds::new(f64::NEG_INFINITY, value)),
+                Attribute::Start => {}
+            }
+        }
+        self.columns.fixed.range(first..end).for_each(|(&col, &value)| narrow(col, Bounds::exactly(value)));
+        bounds
+    }
+
+    /// The start value of each variable that has one, at today's parameters.
+    pub fn start_values(&self) -> Vec<Option<f64>> {
+        let mut starts = self.columns.starts.clone();
+        starts.resize(self.columns.bounds.len(), None);
+        let formulas = self.columns.formulas.iter().filter(|((_, attribute), _)| *attribute == Attribute::Start);
+        for (((col, _), _), value) in formulas.clone().zip(self.numbers(formulas.map(|(_, formula)| formula))) {
+            starts[col.index()] = Some(value);
+        }
+        starts
+    }
+
+    /// The ends of a row's range, at today's parameters.
+    pub fn row_bounds(&self, row: Row) -> Bounds {
+        self.rows.ranges.get(&row).map_or(self.rows.bounds[row.index()], |ends| {
+            let ends = self.numbers(ends);
+            Bounds::new(ends[0], ends[1])
+        })
+    }
+}
+
+impl Domains for Store {
+    fn bounds(&self, var: Var) -> (f64, f64) {
+        let Bounds { lo, hi } = match var.position() {
+            _ if !self.symbols.owns(Role::Var, var.0) => Bounds::FREE,
+            position if self.columns.formulas.is_empty() && self.columns.fixed.is_empty() => {
+                self.columns.bounds[position]
+            }
+            position => self.column_bounds(position..position + 1)[0],
+        };
+        (lo, hi)
+    }
+
+    fn is_integer(&self, var: Var) -> bool {
+        self.symbols.owns(Role::Var, var.0) && self.columns.integer[var.position()]
+    }
+
+    fn fixed_value(&self, var: Var) -> Option<f64> {
+        self.columns.fixed.get(&var.into()).copied().filter(|_| self.symbols.owns(Role::Var, var.0))
+    }
+}

@@ -1,0 +1,24 @@
+//! What generated code uses. None of it is part of the public interface.
+
+pub use crate::expr::template::{Step, Template};
+pub use crate::expr::{Binary, Constant, Expr, Function, Linear, Named, Nonlinear, Number, Param, Quadratic};
+pub use crate::expr::{Relation, Var, symbol::Role};
+pub use crate::model::build::trees::{Extreme, Operand, OutsideOperator, and, compare, leaf, not, or, select};
+pub use crate::model::build::{Builder, Column, Extent, Indexed, TableSlot, across, elements, single, within};
+pub use crate::model::keys::probe::{candidate, references};
+pub use crate::model::keys::{Axis, IntegerRange, Keys};
+pub use crate::model::store::Attribute;
+pub use crate::model::{Constraint, Family, Int, KeyType};
+pub use crate::problem::Sense;
+pub use model_macros::expand;
+pub use std::option::Option::Some;
+pub use std::primitive::{f64, usize};
+pub use std::vec::Vec;
+
+use crate::expr::{Class, Holds};
+use std::marker::PhantomData;
+
+pub const INFINITY: f64 = f64::INFINITY;
+
+/// Fails to compile where a model of class `C` cannot take a term of class `Term`.
+pub fn holds<C: Holds<Term>, Term: Class>(_: PhantomData<C>) {}

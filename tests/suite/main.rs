@@ -1,0 +1,44 @@
+//! The library as users meet it. One binary, so that it is linked once.
+
+mod bad_data;
+mod composition;
+mod editing;
+mod hygiene;
+mod keys;
+mod piecewise;
+mod random_programs;
+mod syntax;
+mod vectors;
+
+use model_runtime::prelude::*;
+use model_runtime::{Class, Invalid, InvalidKind};
+
+#[track_caller]
+fn close(got: f64, want: f64) {
+    assert!((got - want).abs() <= 1e-6 * (1.0 + want.abs()), "got {got}, want {want}");
+}
+
+#[track_caller]
+fn all_close(got: &[f64], want: &[f64]) {
+    assert_eq!(got.len(), want.len(), "got {got:?}, want {want:?}");
+    assert!(got.iter().zip(want).all(|(g, w)| (g - w).abs() <= 1e-6 * (1.0 + w.abs())), "got {got:?}, want {want:?}");
+}
+
+#[track_caller]
+fn optimum<C: Class, N>(m: &Model<C, N>) -> f64 {
+    m.solve().unwrap().objective()
+}
+
+/// Checks the kind of a mistake, and that its text has each of `parts`.
+#[track_caller]
+fn refused<T>(result: Result<T, Error>, kind: InvalidKind, parts: &[&str]) -> Invalid {
+    let mistake = match result {
+        Err(Error::Invalid(mistake)) => mistake,
+        Err(other) => panic!("expected {kind:?}, got: {other}"),
+        Ok(_) => panic!("expected {kind:?}, got no error"),
+    };
+    let text = mistake.to_string();
+    assert_eq!(mistake.kind(), kind, "{text}");
+    assert!(parts.iter().all(|part| text.contains(part)), "{parts:?} in: {text}");
+    mistake
+}
