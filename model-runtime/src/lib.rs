@@ -31,7 +31,7 @@ pub use error::Error;
 pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{ReadError, read};
-pub use model::{Constraint, Model, NewVar, Solution, SparseMatrix};
+pub use model::{Constraint, Inspect, Model, NewVar, Solution, SparseMatrix};
 pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
 pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 pub use problem::Sense;

@@ -253,7 +253,10 @@ impl Checker<'_> {
         let [left, right] = *self.both(factors);
         let (matrix, vector, transposed) = match (left.facts.is_vector(), right.facts.is_vector()) {
             (true, true) => {
-                return Some(Kind::Reduce(Fold::Sum, Box::new(self.shaped(Kind::Multiply(pair(left, right)), written))));
+                return Some(Kind::Reduce(
+                    Fold::Sum,
+                    Box::new(self.shaped(Kind::Multiply(pair(left, right)), written)),
+                ));
             }
             (true, false) => (right, left, true),
             (false, _) => (left, right, false),

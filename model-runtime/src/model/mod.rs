@@ -12,6 +12,7 @@ mod failure;
 mod family;
 pub(crate) mod functions;
 mod grow;
+mod inspect;
 #[allow(missing_docs, reason = "generated code uses what is undocumented")]
 pub(crate) mod keys;
 pub(crate) mod lower;
@@ -27,6 +28,7 @@ pub use error::{Invalid, InvalidKind};
 pub use failure::{Infeasible, Stopped, Unbounded};
 pub use family::{Constraints, Exprs, Family, Members, Params, Vars};
 pub use grow::NewVar;
+pub use inspect::Inspect;
 pub use keys::{Int, Key, KeyType, Lookup, Text};
 pub use solution::Solution;
 
