@@ -15,6 +15,8 @@ mod scope;
 pub(crate) mod symbol;
 #[allow(missing_docs, reason = "only generated code uses it")]
 pub(crate) mod template;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub use arithmetic::IntoExpr;
 pub use class::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
