@@ -16,6 +16,7 @@
 //!
 //! [`model!`] describes the language, [`Model`] what can be done with a model, and [`Solution`] what comes back.
 
+mod analysis;
 mod error;
 pub mod expr;
 mod io;
@@ -29,6 +30,7 @@ pub mod __private;
 
 pub use error::Error;
 pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
+pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{ReadError, read};
 pub use model::{Constraint, Inspect, Model, NewVar, Solution, SparseMatrix};
@@ -42,6 +44,7 @@ pub mod prelude {
     pub use crate::{Constant, Dynamic, Linear, Nonlinear, Quadratic};
     pub use crate::{Constraint, Expr, Named, Param, Var};
     pub use crate::{Constraints, Exprs, Int, Key, Params, Text, Vars};
+    pub use crate::{Curvature, Interval};
     pub use crate::{Error, Model, Options, Solution, Status, model};
 }
 

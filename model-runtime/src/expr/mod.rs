@@ -27,7 +27,7 @@ pub(crate) use graph::{Graph, NodeId};
 pub use node::{Expr, Kind};
 pub(crate) use node::{Identity, Op};
 pub use number::Number;
-pub use operators::{Binary, Function, Operator, UserOperator};
+pub use operators::{Binary, Curvature, Function, Interval, Monotonicity, Operator, Plane, Side, UserOperator};
 pub(crate) use scope::{Definitions, Domains, Scope, Undefined};
 pub use symbol::{Handle, Named, Param, Var};
 pub(crate) use symbol::{Id, Identified, Role, Stamp, handle};

@@ -1,0 +1,1 @@
+//! What can be proved about expressions, and rewriting that keeps their values.
