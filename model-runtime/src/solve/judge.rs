@@ -6,6 +6,9 @@ use super::verify::{self, Tolerances};
 use super::{Answer, Infeasibility, Outcome, StopReason, Unboundedness};
 use crate::problem::Problem;
 
+/// The predicted work below which an iteration costs next to nothing.
+const CHEAP_ITERATION: f64 = 5e4;
+
 /// The checked facts about a problem.
 pub(super) struct Judge<'a> {
     original: &'a Problem,
@@ -62,7 +65,7 @@ impl<'a> Judge<'a> {
         let slowing = error > 0.3 * std::mem::replace(&mut self.last_error, error);
         // Values are less accurate than the objective, so a run goes on past the tolerance while it converges fast,
         // and further where an iteration costs next to nothing.
-        let goal = optimality * if ipm.iteration_work() < 5e4 { 1e-5 } else { 3e-2 };
+        let goal = optimality * if ipm.iteration_work() < CHEAP_ITERATION { 1e-5 } else { 3e-2 };
         let close = measures.primal <= 10.0 * feasibility && measures.dual.max(measures.gap) <= optimality;
         if close && (measures.gap <= goal || slowing || !self.has_optimum()) {
             self.try_optimum(ipm);

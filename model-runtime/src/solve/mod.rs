@@ -27,6 +27,8 @@ use search::Search;
 pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
     match verify::empty_bounds(problem) {
         Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
-        None => Search::new(problem, options).run(),
+        None => match options.method {
+            Method::Auto | Method::Ipm => Search::new(problem, options).run(),
+        },
     }
 }

@@ -16,18 +16,21 @@ const STRATEGIES: [Strategy; 3] = [
         scaling: Scaling::Geometric,
         dual_regularization: 1e-12,
         clearance: 1e-2,
+        most_centring: 0.15,
     },
     Strategy {
         formulation: Formulation::Augmented,
         scaling: Scaling::Geometric,
         dual_regularization: 1e-9,
         clearance: 1e3,
+        most_centring: 0.9,
     },
     Strategy {
         formulation: Formulation::Cheapest,
         scaling: Scaling::Largest,
         dual_regularization: 1e-15,
         clearance: 1e1,
+        most_centring: 0.5,
     },
 ];
 

@@ -26,6 +26,11 @@ use newton::Newton;
 use residuals::Residuals;
 use stall::Stall;
 
+const LEAST_CENTRING: f64 = 1e-6;
+const MOST_CORRECTORS: usize = 6;
+/// A step of this length is not worth another corrector.
+const LONG_STEP: f64 = 0.9;
+
 /// The numerical choices that can be varied when a run fails.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Strategy {
@@ -35,6 +40,8 @@ pub(super) struct Strategy {
     pub dual_regularization: f64,
     /// The least distance from each bound at the start, in units of typical data.
     pub clearance: f64,
+    /// The largest share of the present mean product that a step aims for. More is slower and safer.
+    pub most_centring: f64,
 }
 
 /// One run of the method. It never decides that it has an answer: `run` shows each iterate to a judge.
@@ -48,6 +55,7 @@ pub(super) struct Ipm<'a> {
     trial: Iterate,
     /// The change that the direction aims for in each side's product.
     changes: Vec<f64>,
+    most_centring: f64,
     most_correctors: usize,
     iteration_work: f64,
 }
@@ -61,9 +69,10 @@ impl<'a> Ipm<'a> {
         let mut residuals = Residuals::new(&form);
         residuals.update(&form, &point);
         // The dearer a factorisation is next to a solve, the more solves it pays to spend on improving the step.
-        let most_correctors = ((kkt.factor_work() / kkt.solve_work()).log2() + 1.0).clamp(1.0, 6.0) as usize;
+        let most_correctors = (1 + (kkt.factor_work() / kkt.solve_work()).log2() as usize).min(MOST_CORRECTORS);
         Ok(Self {
             problem,
+            most_centring: strategy.most_centring,
             most_correctors,
             iteration_work: kkt.factor_work() + kkt.solve_work() * (2 + most_correctors) as f64,
             newton: Newton::new(&form, kkt, strategy.dual_regularization, &residuals),
@@ -94,15 +103,9 @@ impl<'a> Ipm<'a> {
 
     /// One iteration. It does not allocate.
     fn iterate(&mut self) -> Result<(), StopReason> {
-        let target = loop {
-            self.newton.factorize(&self.form, &self.point, &self.residuals)?;
-            let target = self.predict();
-            if !self.newton.stiffen() {
-                break target;
-            }
-        };
+        let (target, predicted) = self.predict()?;
         self.newton.pace(&self.residuals, target);
-        let mut lengths = self.correct(target);
+        let mut lengths = self.correct(target, predicted);
         for _ in 0..self.most_correctors {
             match self.recentre(target, lengths) {
                 Some(longer) => lengths = longer,
@@ -120,19 +123,24 @@ impl<'a> Ipm<'a> {
     }
 
     /// Aims straight at optimality, and from how far that gets chooses the product that every side should aim for.
-    fn predict(&mut self) -> f64 {
+    fn predict(&mut self) -> Result<(f64, Lengths), StopReason> {
         for ((change, gap), price) in self.changes.iter_mut().zip(&self.point.gaps).zip(&self.point.prices) {
             *change = -gap * price;
         }
-        self.solve_trial();
-        let present = self.measures().mean_product;
-        let reached = self.point.mean_product_after(&self.trial, step::longest(&self.point, &self.trial));
-        present * (reached / present).powf(3.0).clamp(1e-6, 0.9)
+        loop {
+            self.newton.factorize(&self.form, &self.point, &self.residuals)?;
+            self.solve_trial();
+            if !self.newton.stiffen() {
+                break;
+            }
+        }
+        let (present, lengths) = (self.measures().mean_product, step::longest(&self.point, &self.trial));
+        let reached = self.point.mean_product_after(&self.trial, lengths);
+        Ok((present * (reached / present).powi(3).clamp(LEAST_CENTRING, self.most_centring), lengths))
     }
 
     /// Adds centring and the predictor's second-order term.
-    fn correct(&mut self, target: f64) -> Lengths {
-        let predicted = step::longest(&self.point, &self.trial);
+    fn correct(&mut self, target: f64, predicted: Lengths) -> Lengths {
         // After a short predictor step the full second-order term is far too large.
         let weight = (10.0 * predicted.primal.min(predicted.dual)).min(1.0);
         for ((change, gap), price) in self.changes.iter_mut().zip(&self.trial.gaps).zip(&self.trial.prices) {
@@ -146,7 +154,7 @@ impl<'a> Ipm<'a> {
     /// Pulls the products that a longer step would leave far from `target` towards it. Keeps the new direction, and
     /// gives its steps, if they are longer.
     fn recentre(&mut self, target: f64, lengths: Lengths) -> Option<Lengths> {
-        if lengths.primal.min(lengths.dual) > 0.9 {
+        if lengths.primal.min(lengths.dual) > LONG_STEP {
             return None;
         }
         let stretch = |length: f64| (1.3 * length + 0.15).min(1.0);

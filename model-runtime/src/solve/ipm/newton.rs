@@ -10,14 +10,23 @@ use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
 use crate::solve::vector::max_norm;
 
+const FIRST_REGULARIZATION: f64 = 1e-10;
+const LEAST_REGULARIZATION: f64 = 1e-15;
+/// The regularisation is not raised once it has reached this.
+const HIGH_REGULARIZATION: f64 = 1e-7;
+/// A solve is inaccurate when it misses its allowed error by this factor.
+const INACCURATE: f64 = 10.0;
+/// The residuals may fall to this share of what is in proportion with the products.
+const LEAD: f64 = 0.1;
+
 pub(super) struct Newton {
     kkt: Kkt,
     regularization: f64,
     dual_regularization: f64,
-    /// The error of the last solve, as a multiple of the error allowed.
-    error: f64,
     rhs: Split,
     accuracy: Accuracy,
+    /// The error of the last solve, as a multiple of the error allowed.
+    error: f64,
     inverse_gaps: Vec<f64>,
     /// The shares of the primal and dual residuals that a full step removes.
     shares: Lengths,
@@ -28,20 +37,20 @@ pub(super) struct Newton {
 impl Newton {
     pub fn new(form: &Form, kkt: Kkt, dual_regularization: f64, start: &Residuals) -> Self {
         let (sizes, product) = (start.sizes(), start.measures.mean_product.max(f64::MIN_POSITIVE));
-        let Iterate { main, gaps, .. } = Iterate::zeros(form);
         Self {
             kkt,
-            regularization: 1e-10,
+            regularization: FIRST_REGULARIZATION,
             dual_regularization,
-            error: 0.0,
-            rhs: main,
+            rhs: Split::zeros(form.num_cols(), form.num_rows()),
             accuracy: Accuracy { cols: 1.0, rows: 1.0 },
-            inverse_gaps: gaps,
+            error: 0.0,
+            inverse_gaps: vec![0.0; form.sides.len()],
             shares: Lengths::FULL,
             proportions: Lengths { primal: sizes.primal / product, dual: sizes.dual / product },
         }
     }
 
+    /// Prepares for directions from `point` that remove all of the residuals.
     pub fn factorize(&mut self, form: &Form, point: &Iterate, residuals: &Residuals) -> Result<(), StopReason> {
         let diagonal = self.kkt.diagonal_mut();
         diagonal.cols.fill(0.0);
@@ -50,17 +59,14 @@ impl Newton {
             diagonal.cols[side.col] += point.prices[index] * self.inverse_gaps[index];
         }
         // The damping is relative to each unknown's size, so that large solutions are reached as fast as small ones.
-        let mean_product = residuals.measures.mean_product;
-        let (reach, dual_reg) = (1e-2, self.dual_regularization);
-        let floor = 1.0;
         for (curvature, value) in diagonal.cols.iter_mut().zip(&point.main.cols) {
-            let inverse_size = (floor + value.abs()).recip();
-            // A column with no bound nearby is given the weight of one that has, or it would swamp its rows.
-            let least = (reach * mean_product * inverse_size).min(1e-4) + self.regularization;
-            *curvature = curvature.max(least * inverse_size);
+            let inverse_size = (1.0 + value.abs()).recip();
+            // A free column gets the weight of one whose bound is ten times its size away, or it would swamp its rows.
+            let price = (1e-2 * residuals.measures.mean_product * inverse_size).min(1e-4);
+            *curvature = curvature.max((price + self.regularization) * inverse_size);
         }
         for (shift, dual) in diagonal.rows.iter_mut().zip(&point.main.rows) {
-            *shift = dual_reg / (1.0 + dual.abs());
+            *shift = self.dual_regularization / (1.0 + dual.abs());
         }
 
         // An error far below the present residual, or below what the gap makes visible, changes nothing.
@@ -73,7 +79,7 @@ impl Newton {
 
     /// Raises the regularisation if the last solve was inaccurate. Tells whether it pays to factorise again.
     pub fn stiffen(&mut self) -> bool {
-        let raise = self.error > 10.0 && self.regularization < 1e-7;
+        let raise = self.error > INACCURATE && self.regularization < HIGH_REGULARIZATION;
         if raise {
             self.regularization *= 100.0;
         }
@@ -85,26 +91,24 @@ impl Newton {
         let room = self.accuracy.cols / self.regularization;
         let mut moves = direction.main.cols.iter().zip(&point.main.cols);
         if self.error <= 1.0 && moves.any(|(change, value)| change.abs() > room * (1.0 + value.abs())) {
-            self.regularization = (0.1 * self.regularization).max(1e-15);
+            self.regularization = (0.1 * self.regularization).max(LEAST_REGULARIZATION);
         }
     }
 
     /// Keeps the residuals from falling far faster than the products, which are to fall to `target`. Where the feasible
-    /// set has no interior, the iterates stay bounded only while the two keep in proportion (Mizuno, Todd and Ye,
-    /// "A surface of analytic centers and primal-dual infeasible-interior-point algorithms for linear programming", 1995).
+    /// set has no interior, the iterates stay bounded only while the two keep in proportion (Mizuno, Todd and Ye, "A
+    /// surface of analytic centers and primal-dual infeasible-interior-point algorithms for linear programming", 1995).
     pub fn pace(&mut self, residuals: &Residuals, target: f64) {
-        let sizes = residuals.sizes();
-        let share = |size: f64, proportion: f64, lead: f64| {
-            let least = lead * proportion * target;
+        let share = |size: f64, proportion: f64| {
+            let least = LEAD * proportion * target;
             if size > least { 1.0 - least / size } else { 0.0 }
         };
-        self.shares = Lengths {
-            primal: share(sizes.primal, self.proportions.primal, 1e-1),
-            dual: share(sizes.dual, self.proportions.dual, 1e-1),
-        };
+        let Lengths { primal, dual } = residuals.sizes();
+        self.shares =
+            Lengths { primal: share(primal, self.proportions.primal), dual: share(dual, self.proportions.dual) };
     }
 
-    /// The direction that removes the residuals and changes each side's product by `changes`, to first order.
+    /// The direction that reduces the residuals and changes each side's product by `changes`, to first order.
     pub fn solve(&mut self, form: &Form, point: &Iterate, residuals: &Residuals, changes: &[f64], out: &mut Iterate) {
         let Lengths { primal, dual } = self.shares;
         self.rhs.rows.iter_mut().zip(&residuals.rows).for_each(|(rhs, residual)| *rhs = primal * residual);

@@ -6,6 +6,7 @@ use crate::solve::vector::{dot, max_norm};
 
 /// The ratio between the objectives beyond which a certificate is worth looking for.
 const DIVERGED: f64 = 10.0;
+const RUN_AWAY: f64 = 1e5;
 
 /// The size of the residuals in the scaled form, and the objectives in the problem's own units.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +31,12 @@ impl Measures {
     /// Whether the dual objective has overtaken the primal one by far, as it does when no point is feasible.
     pub fn duals_diverge(&self) -> bool {
         self.dual_objective > DIVERGED * (self.objective_unit + self.primal_objective.abs())
+    }
+
+    /// Whether one objective is so far beyond the other that the run is most unlikely to come back.
+    pub fn has_run_away(&self) -> bool {
+        let (primal, dual) = (self.primal_objective, self.dual_objective);
+        dual - primal > RUN_AWAY * (self.objective_unit + primal.abs().min(dual.abs()))
     }
 
     /// Whether the primal objective has fallen far below the dual one, as it does along a ray.

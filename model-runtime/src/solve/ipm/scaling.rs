@@ -13,8 +13,9 @@ pub(in crate::solve) enum Scaling {
 
 /// Keeps products of a few factors far from overflow.
 const MOST_EXPONENT: f64 = 200.0;
+const GEOMETRIC_PASSES: usize = 4;
 
-pub(super) fn nearest_power_of_two(value: f64) -> f64 {
+fn nearest_power_of_two(value: f64) -> f64 {
     if value > 0.0 { value.log2().round().clamp(-MOST_EXPONENT, MOST_EXPONENT).exp2() } else { 1.0 }
 }
 
@@ -55,7 +56,7 @@ impl Spread {
 pub(super) fn equilibrate(columns: &Compressed, num_rows: usize, scaling: Scaling) -> (Vec<f64>, Vec<f64>) {
     let (mut row_factors, mut col_factors) = (vec![1.0; num_rows], vec![1.0; columns.num_lanes()]);
     let mut spreads = vec![Spread::EMPTY; num_rows];
-    let geometric_passes = if scaling == Scaling::Geometric { 4 } else { 0 };
+    let geometric_passes = if scaling == Scaling::Geometric { GEOMETRIC_PASSES } else { 0 };
     for rule in std::iter::repeat_n(Scaling::Geometric, geometric_passes).chain([Scaling::Largest]) {
         spreads.fill(Spread::EMPTY);
         for (col, factor) in col_factors.iter().enumerate() {

@@ -12,12 +12,14 @@ const NOISE: f64 = 1e-15;
 pub(super) struct Stall {
     best: [f64; 3],
     idle: usize,
+    /// Iterations spent diverging, which has yielded a certificate by then if it ever will.
+    astray: usize,
     iterations: usize,
 }
 
 impl Default for Stall {
     fn default() -> Self {
-        Self { best: [f64::INFINITY; 3], idle: 0, iterations: 0 }
+        Self { best: [f64::INFINITY; 3], idle: 0, astray: 0, iterations: 0 }
     }
 }
 
@@ -25,6 +27,7 @@ impl Stall {
     pub fn is_stuck(&mut self, measures: &Measures) -> bool {
         // Once the products have all but vanished, further steps have little freedom to repair anything.
         self.idle += if measures.gap < 1e-12 { 3 } else { 1 };
+        self.astray += usize::from(measures.has_run_away());
         self.iterations += 1;
         let complementarity = if measures.gap > NOISE { measures.mean_product } else { f64::INFINITY };
         for (best, now) in
@@ -35,6 +38,6 @@ impl Stall {
             }
         }
         let overflowed = !(measures.primal_objective + measures.dual_objective + measures.mean_product).is_finite();
-        overflowed || self.idle > PATIENCE || self.iterations > MOST_ITERATIONS
+        overflowed || self.idle.max(self.astray) > PATIENCE || self.iterations > MOST_ITERATIONS
     }
 }

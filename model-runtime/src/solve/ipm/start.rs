@@ -4,8 +4,9 @@ use super::form::Form;
 use super::iterate::Iterate;
 use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
-use crate::solve::vector::{add_scaled, max_norm};
+use crate::solve::vector::max_norm;
 
+/// Every gap and price is moved at least `clearance` away from zero.
 pub(super) fn starting_point(form: &Form, kkt: &mut Kkt, clearance: f64) -> Result<Iterate, StopReason> {
     let mut point = least_squares(form, kkt)?;
     let Iterate { main, gaps, prices } = &mut point;
@@ -42,8 +43,7 @@ fn least_squares(form: &Form, kkt: &mut Kkt) -> Result<Iterate, StopReason> {
 
     let mut dual = Split::zeros(form.num_cols(), form.num_rows());
     kkt.solve(&Split { cols: form.cost.clone(), rows: vec![0.0; form.num_rows()] }, rough, &mut dual);
-    point.main.rows.fill(0.0);
-    add_scaled(&mut point.main.rows, 1.0, &dual.rows);
+    point.main.rows = dual.rows;
 
     for (index, side) in form.sides.iter().enumerate() {
         let (bounds, price) = (form.bounds[side.col], -side.sign * dual.cols[side.col]);

@@ -15,6 +15,8 @@ use faer::{Par, Side};
 
 /// Below this predicted work, waking threads costs more than it saves.
 pub(super) const LEAST_PARALLEL_WORK: f64 = 1e7;
+/// Below faer's default, so that dense kernels take over at a lower density.
+const SUPERNODAL_THRESHOLD: SupernodalThreshold = SupernodalThreshold(0.5);
 
 pub(super) struct Factor {
     symbolic: SymbolicCholesky<u32>,
@@ -34,7 +36,7 @@ impl Factor {
         })?;
         let size = pattern.size();
         let params =
-            CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold(0.5), ..Default::default() };
+            CholeskySymbolicParams { supernodal_flop_ratio_threshold: SUPERNODAL_THRESHOLD, ..Default::default() };
         let symbolic = factorize_symbolic_cholesky(pattern.as_faer(), Side::Upper, SymmetricOrdering::Identity, params)
             .map_err(|_| StopReason::OutOfMemory)?;
         let values = try_zeros(symbolic.len_val())?;

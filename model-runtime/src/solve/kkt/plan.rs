@@ -11,6 +11,10 @@ const DENSE_SPEEDUP: f64 = 10.0;
 const SOLVES_PER_ITERATION: f64 = 4.0;
 /// What an entry of a kept column must save in each iteration to pay for ordering it and for the extra refinement.
 const KEPT_ENTRY_WORK: f64 = 60.0;
+/// The work of a factorisation for each entry of the factor, beyond its multiplications.
+const FACTOR_ENTRY_WORK: f64 = 8.0;
+/// The ordering holds both triangles, with room to spare, under signed 32-bit indices.
+const MOST_ENTRIES: usize = i32::MAX as usize / 3;
 
 /// The form in which the system is factorised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +100,7 @@ impl Plan {
             if candidate.least_work() >= best.0 {
                 break;
             }
-            let Ok(plan) = Self::order(columns, &rows, &candidate) else { continue };
+            let Ok(plan) = Self::order(columns, &rows, &candidate, best.0) else { continue };
             let handicap = if plan.kept.is_empty() { 1.0 } else { 1.5 };
             let work = handicap * (plan.factor_work + SOLVES_PER_ITERATION * plan.solve_work);
             if work < best.0 {
@@ -106,10 +110,12 @@ impl Plan {
         best.1
     }
 
-    /// Orders by approximate minimum degree (Amestoy, Davis and Duff, 1996).
-    fn order(columns: &Compressed, rows: &Compressed, candidate: &Candidate) -> Result<Self, StopReason> {
+    /// Orders by approximate minimum degree (Amestoy, Davis and Duff, 1996). Gives up on a pattern too large to need
+    /// less work than `budget`.
+    fn order(columns: &Compressed, rows: &Compressed, candidate: &Candidate, budget: f64) -> Result<Self, StopReason> {
         let kept: Vec<_> = (0..columns.num_lanes()).filter(|&col| columns.lane(col).len() > candidate.limit).collect();
-        let pattern = upper_pattern(columns, rows, &kept, candidate.limit)?;
+        let affordable = (budget - candidate.products) / (FACTOR_ENTRY_WORK + SOLVES_PER_ITERATION);
+        let pattern = upper_pattern(columns, rows, &kept, candidate.limit, MOST_ENTRIES.min(affordable as usize))?;
         let size = pattern.size();
         let (mut order, mut position) = (vec![0; size], vec![0; size]);
         let scratch = amd::order_maybe_unsorted_scratch::<u32>(size, pattern.indices.len());
@@ -117,7 +123,7 @@ impl Plan {
         let stack = MemStack::new(&mut scratch);
         let count = amd::order_maybe_unsorted(&mut order, &mut position, pattern.as_faer(), Default::default(), stack)
             .map_err(|_| StopReason::OutOfMemory)?;
-        let factor_work = candidate.products + count.n_mult_subs_ldl / DENSE_SPEEDUP + 8.0 * count.n_div;
+        let factor_work = candidate.products + count.n_mult_subs_ldl / DENSE_SPEEDUP + FACTOR_ENTRY_WORK * count.n_div;
         let solve_work = count.n_div + 3.0 * columns.num_entries() as f64 + 10.0 * (columns.num_lanes() + size) as f64;
         Ok(Self { kept, position, pattern, factor_work, solve_work })
     }
@@ -167,15 +173,19 @@ impl Candidate {
 }
 
 /// The rows come first and the kept columns after them. Each column of `columns` is sorted by row.
-fn upper_pattern(columns: &Compressed, rows: &Compressed, kept: &[usize], limit: usize) -> Result<Pattern, StopReason> {
-    // The ordering holds both triangles, with room to spare, under signed 32-bit indices.
-    const MOST_ENTRIES: usize = i32::MAX as usize / 3;
+fn upper_pattern(
+    columns: &Compressed,
+    rows: &Compressed,
+    kept: &[usize],
+    limit: usize,
+    most_entries: usize,
+) -> Result<Pattern, StopReason> {
     let num_rows = rows.num_lanes();
     let mut pattern = Pattern { starts: vec![0], indices: Vec::new() };
     let mut seen_in = vec![usize::MAX; num_rows];
     for node in 0..num_rows + kept.len() {
         let indices = &mut pattern.indices;
-        if indices.len() > MOST_ENTRIES || indices.try_reserve(num_rows + 1).is_err() {
+        if indices.len() > most_entries || indices.try_reserve(num_rows + 1).is_err() {
             return Err(StopReason::OutOfMemory);
         }
         if node < num_rows {

@@ -6,6 +6,10 @@ use crate::problem::Compressed;
 use crate::solve::StopReason;
 use faer::Side;
 
+/// The share of its diagonal in the normal equations that is added to each row, and that refinement takes out again. It
+/// covers rounding in dependent rows, and bounds the growth when a row goes before a kept column.
+const SHIFT: f64 = 1e-15;
+
 pub(super) struct Reduced {
     /// The eliminated columns by node, each sorted so that an entry's partners in the stored triangle follow it. The
     /// lanes of kept columns are empty.
@@ -103,18 +107,14 @@ impl Reduced {
 
     /// Sets the weights, the diagonal and the scaling.
     fn weigh(&mut self, plan: &Plan, diagonal: &Split) {
-        // Each shift is a share of the row's diagonal in the normal equations, and refinement takes it out again. The
-        // first covers rounding in dependent rows. The second bounds the growth when a row goes before a kept column.
-        let eliminated_shift = 1e-15;
-        let kept_shift = 1e-15;
         plan.row_nodes().zip(&diagonal.rows).for_each(|(node, &shift)| self.pivots[node] = shift);
         for (col, (weight, curvature)) in self.weights.iter_mut().zip(&diagonal.cols).enumerate() {
             *weight = curvature.recip();
-            let shifted = *weight * (1.0 + eliminated_shift);
+            let shifted = *weight * (1.0 + SHIFT);
             self.eliminated.lane(col).for_each(|(node, value)| self.pivots[node] += shifted * value * value);
         }
         for (lane, (col, own)) in plan.kept_nodes().enumerate() {
-            let shift = kept_shift * std::mem::take(&mut self.weights[col]);
+            let shift = SHIFT * std::mem::take(&mut self.weights[col]);
             self.kept.lane(lane).for_each(|(node, value)| self.pivots[node] += shift * value * value);
             self.pivots[own] = -diagonal.cols[col];
         }

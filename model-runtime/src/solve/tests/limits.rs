@@ -68,7 +68,7 @@ fn the_log_has_a_line_for_each_iterate() {
 }
 
 #[test]
-fn threads_give_the_same_optimum() {
+fn any_number_of_threads_is_accepted() {
     let planted = Planted::unique(&mut Rng::with_seed(2), 150, 200);
     let answer = optimum(solve(&planted.problem, &Options::new().threads(usize::MAX)).outcome, "threads");
     assert_close(&answer.values, &planted.values, 1e-6, "threads");
