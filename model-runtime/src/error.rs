@@ -1,5 +1,6 @@
 //! The one error type.
 
+use crate::expr::text::ParseError;
 use crate::io::ReadError;
 use crate::model::{Infeasible, Invalid, Stopped, Unbounded};
 use std::fmt;
@@ -27,6 +28,8 @@ pub enum Error {
     Invalid(Invalid),
     /// A model file could not be read.
     Read(ReadError),
+    /// A text is not an expression of the model.
+    Parse(ParseError),
 }
 
 macro_rules! variants {
@@ -53,6 +56,7 @@ variants! {
     Stopped(Stopped),
     Invalid(Invalid),
     Read(ReadError),
+    Parse(ParseError),
 }
 
 impl fmt::Display for Error {

@@ -29,10 +29,12 @@ mod solve;
 pub mod __private;
 
 pub use error::Error;
+pub use expr::text::{Notation, ParseError};
 pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
 pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{ReadError, read};
+pub use model::Printed;
 pub use model::{Constraint, Inspect, Model, NewVar, Solution, SparseMatrix};
 pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
 pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};

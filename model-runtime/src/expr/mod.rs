@@ -17,6 +17,7 @@ pub(crate) mod symbol;
 pub(crate) mod template;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod text;
 
 pub use arithmetic::IntoExpr;
 pub use class::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};

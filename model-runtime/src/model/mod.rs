@@ -29,6 +29,7 @@ pub use failure::{Infeasible, Stopped, Unbounded};
 pub use family::{Constraints, Exprs, Family, Members, Params, Vars};
 pub use grow::NewVar;
 pub use inspect::Inspect;
+pub use inspect::Printed;
 pub use keys::{Int, Key, KeyType, Lookup, Text};
 pub use solution::Solution;
 

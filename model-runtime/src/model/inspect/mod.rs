@@ -1,6 +1,9 @@
 //! An expression together with its model.
 
+mod text;
 mod values;
+
+pub use text::Printed;
 
 use super::store::Store;
 use super::symbols::Symbols;
