@@ -135,8 +135,9 @@ impl<'a> Ipm<'a> {
             }
         }
         let (present, lengths) = (self.measures().mean_product, step::longest(&self.point, &self.trial));
-        let reached = self.point.mean_product_after(&self.trial, lengths);
-        Ok((present * (reached / present).powi(3).clamp(LEAST_CENTRING, self.most_centring), lengths))
+        // A problem without bounds has no products.
+        let ratio = self.point.mean_product_after(&self.trial, lengths) / present.max(f64::MIN_POSITIVE);
+        Ok((present * ratio.powi(3).clamp(LEAST_CENTRING, self.most_centring), lengths))
     }
 
     /// Adds centring and the predictor's second-order term.

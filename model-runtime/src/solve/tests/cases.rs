@@ -43,6 +43,14 @@ fn dependent_equations_in_free_columns_are_solved() {
 }
 
 #[test]
+fn equations_without_any_bound_are_solved_to_full_accuracy() {
+    let rows: [(f64, &[f64], f64); 2] = [(3.0, &[-3.0, -1.0], 3.0), (5.0, &[1.0, 2.0], 5.0)];
+    for outcome in outcomes(&problem(&[3.0, 0.0], &[FREE; 2], &rows)) {
+        assert_close(&optimum(outcome, "equations").values, &[-2.2, 3.6], 1e-11, "values");
+    }
+}
+
+#[test]
 fn extreme_data_is_taken_literally() {
     assert_values(&problem(&[1.0], &[POSITIVE], &[(1.0, &[1e-12], INF)]), &[1e12]);
     assert_values(&problem(&[-1.0, 0.0], &[POSITIVE, (0.0, 1.0)], &[(-INF, &[1e-10, -1.0], 0.0)]), &[1e10, 1.0]);
