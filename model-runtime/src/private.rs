@@ -6,7 +6,7 @@ pub use crate::expr::{Relation, Var, symbol::Role};
 pub use crate::model::build::trees::{Extreme, Operand, OutsideOperator, and, compare, leaf, not, or, select};
 pub use crate::model::build::{Builder, Column, Extent, Indexed, TableSlot, across, elements, single, within};
 pub use crate::model::keys::probe::{candidate, references};
-pub use crate::model::keys::{Axis, IntegerRange, Keys};
+pub use crate::model::keys::{IntegerRange, Keys, Size};
 pub use crate::model::store::Attribute;
 pub use crate::model::{Constraint, Family, Int, KeyType};
 pub use crate::problem::Sense;

@@ -1,1 +1,16 @@
-//! Compiles and runs the Rust snippets of the manual as doc tests.
+//! Runs the Rust snippets of the README and the manual as tests.
+
+macro_rules! pages {
+    ($($module:ident: $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!(concat!("../../", $path))]
+        mod $module {}
+    )*};
+}
+
+pages! {
+    readme: "README.md",
+    files: "docs/files.md",
+    language: "docs/language.md",
+    solving: "docs/solving.md",
+}

@@ -44,13 +44,13 @@ pub fn unknown_function(name: &Ident) -> Diagnostic {
     match Builtin::instead_of(&text) {
         Some(instead) => error.fix(instead),
         None if Builtin::named(name).is_some() => error.fix(format!("write it as a call: `{name}(...)`")),
-        None => {
-            error.because("its argument holds declared names, which have no value while the model is built").suggest(
+        None => error
+            .because("a Rust function takes only data, because variables have no value while the model is built")
+            .suggest(
                 &text,
                 Builtin::names(),
                 &format!("write the formula out, or implement `Operator` and bring it in with `use fn {name};`"),
-            )
-        }
+            ),
     }
 }
 

@@ -25,15 +25,17 @@ struct Expander {
     preamble: TokenStream,
 }
 
-pub fn expand(model: &Model, runtime: TokenStream) -> TokenStream {
-    let runtime = quote!(#runtime::__private);
+pub fn expand(model: &Model, runtime_crate: &TokenStream) -> TokenStream {
+    let runtime = Expander::path_at(Span::call_site());
+    // `$crate` cannot be moved to the user's tokens, so an error in a call through it would underline the whole model.
+    let import = quote!(use #runtime_crate::__private as #runtime;);
     let (builder, class) = (local("builder"), local("class"));
     let mut expander =
         Expander { runtime: runtime.clone(), builder: builder.clone(), num_locals: 0, preamble: quote!() };
     let statements = model.statements.iter().map(|statement| {
         let code = expander.statement(statement);
         let fits = statement.highest.filter(|_| model.base.is_some()).map(|(level, region)| {
-            let (path, term) = (expander.path_at(region.first), expander.class_at(level, region));
+            let (path, term) = (Expander::path_at(region.first), Expander::class_at(level, region));
             quote_spanned!(located(region.first)=> #path::holds::<_, #term>(#class);)
         });
         quote!(#fits #code)
@@ -47,14 +49,16 @@ pub fn expand(model: &Model, runtime: TokenStream) -> TokenStream {
     if let Some(base) = &model.base {
         let base = parenthesised(base);
         return quote_spanned!(mixed=> {
+            #import
             #[allow(unused_mut, unused_variables)]
             let (mut #builder, #class) = #base.__begin_extension(#file);
             #statements
             #base.__end_extension(#builder, #names)
         });
     }
-    let class = expander.class(model.level);
+    let class = Expander::class(model.level);
     quote_spanned!(mixed=> {
+        #import
         #[allow(unused_mut)]
         let mut #builder = #runtime::Builder::new(#file);
         #statements
@@ -95,21 +99,17 @@ impl Expander {
     }
 
     /// The runtime's path, placed so that an error in a call through it points at `span`.
-    fn path_at(&self, span: Span) -> TokenStream {
-        let moved = self.runtime.clone().into_iter().map(|mut token| {
-            token.set_span(token.span().located_at(span));
-            token
-        });
-        moved.collect()
+    fn path_at(span: Span) -> TokenStream {
+        quote_spanned!(located(span)=> __model_runtime)
     }
 
-    fn class(&self, level: Level) -> TokenStream {
-        self.class_at(level, Region::at(Span::call_site()))
+    fn class(level: Level) -> TokenStream {
+        Self::class_at(level, Region::at(Span::call_site()))
     }
 
-    fn class_at(&self, level: Level, region: Region) -> TokenStream {
-        let (path, name) = (self.path_at(region.first), Ident::new(level.name(), located(region.last)));
-        quote!(#path::#name)
+    fn class_at(level: Level, region: Region) -> TokenStream {
+        let (path, name) = (Self::path_at(region.first), Ident::new(level.name(), located(region.last)));
+        quote_spanned!(located(region.first)=> #path::#name)
     }
 
     /// A call on the builder. Arguments that use the builder themselves are evaluated first.
@@ -150,11 +150,11 @@ impl Expander {
     fn axis(&self, set: &Set) -> TokenStream {
         let (Set::Iterable(tokens) | Set::Count(tokens)) = set;
         let region = Region::around(tokens);
-        let (runtime, inner) = (self.path_at(region.first), parenthesised(tokens));
+        let (runtime, inner) = (Self::path_at(region.first), parenthesised(tokens));
         match set {
             Set::Iterable(_) => quote_spanned!(located(region.first)=> #runtime::IntegerRange::axis #inner),
             Set::Count(_) => {
-                quote_spanned!(located(region.first)=> #runtime::Axis::counting(#runtime::references(&#inner).peeled()))
+                quote_spanned!(located(region.first)=> #runtime::Size::counting(#runtime::references(&#inner).peeled()))
             }
         }
     }

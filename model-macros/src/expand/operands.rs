@@ -31,7 +31,7 @@ impl Expander {
         }
         match &term.kind {
             Kind::Data(data) => {
-                let (runtime, data) = (self.path_at(term.region().first), borrowed(data));
+                let (runtime, data) = (Self::path_at(term.region().first), borrowed(data));
                 quote_spanned!(located(term.region().first)=> #runtime::Number::real(#data))
             }
             Kind::Sum(terms) => (terms.iter().enumerate())
@@ -65,7 +65,7 @@ impl Expander {
             unreachable!("only a symbol has a handle")
         };
         let at = term.region().first;
-        let (runtime, builder) = (self.path_at(at), &self.builder);
+        let (runtime, builder) = (Self::path_at(at), &self.builder);
         let mut local = local.clone();
         local.set_span(local.span().located_at(at));
         match access {
@@ -76,7 +76,7 @@ impl Expander {
                 quote_spanned!(located(at)=> #builder.member(&#local, #key))
             }
             Access::Earlier(selections, brackets) => {
-                let (class, key) = (self.class(term.facts.level), key(selections, *brackets));
+                let (class, key) = (Self::class(term.facts.level), key(selections, *brackets));
                 quote_spanned!(located(at)=> #builder.earlier::<#class, _, _>(&#local, #key))
             }
             Access::At(position) => quote_spanned!(located(at)=> #runtime::Indexed::element(&#local, #position)),

@@ -46,12 +46,15 @@ impl Expander {
             }
             StatementKind::Use { role, level, place, name, local } => {
                 let region = Region::around(place);
-                let (path, place, name) = (self.path_at(region.first), borrowed(place), name.unraw().to_string());
-                let (handle, class) = (variant(role), self.class_at(*level, region));
+                let (path, place, name) = (Self::path_at(region.first), borrowed(place), name.unraw().to_string());
+                let (handle, class) = (variant(role), Self::class_at(*level, region));
+                let at = located(region.first);
+                let mut builder = builder;
+                builder.set_span(at);
                 let value = match role {
-                    Role::Operator => quote!(#path::OutsideOperator::shared(#place)),
-                    Role::Named => quote!(#builder.use_exprs::<#class, _>(#place, #name, #line)),
-                    _ => quote!(#builder.use_handles::<#path::#handle, _>(#place, #name, #line)),
+                    Role::Operator => quote_spanned!(at=> #path::OutsideOperator::shared(#place)),
+                    Role::Named => quote_spanned!(at=> #builder.use_exprs::<#class, _>(#place, #name, #line)),
+                    _ => quote_spanned!(at=> #builder.use_handles::<#path::#handle, _>(#place, #name, #line)),
                 };
                 quote!(#[allow(unused_variables)] let #local = #value;)
             }
@@ -61,7 +64,7 @@ impl Expander {
     pub(super) fn handle_type(&self, content: &Content) -> TokenStream {
         let (runtime, handle) = (&self.runtime, variant(content.role()));
         let Content::Expr(definition) = content else { return quote!(#runtime::#handle) };
-        let class = self.class(definition.facts.level);
+        let class = Self::class(definition.facts.level);
         quote!(#runtime::#handle<#class>)
     }
 
@@ -134,7 +137,7 @@ impl Expander {
 
     fn listed(&mut self, clauses: &[Clause], names: &[Ident], keys: &Ident, member: &TokenStream) -> TokenStream {
         let components = names.iter().map(|name| {
-            let runtime = self.path_at(name.span());
+            let runtime = Self::path_at(name.span());
             quote_spanned!(located(name.span())=> #runtime::candidate(#runtime::references(&#name).peeled()).key())
         });
         let key = if names.len() == 1 { quote!(#(#components)*) } else { quote!((#(#components),*)) };

@@ -108,11 +108,14 @@ impl Expander {
     fn data_element(&mut self, term: &Term, data: &TokenStream, vector: &mut Vector) -> Term {
         let region = term.region();
         let (local, text, data) = (self.fresh("data"), &term.written.text, borrowed(data));
-        let (runtime, builder, Vector { extent, position, .. }) = (self.path_at(region.first), &self.builder, &*vector);
+        let (runtime, builder, Vector { extent, position, .. }) =
+            (Self::path_at(region.first), &self.builder, &*vector);
         let element = term.like(Kind::Data(quote!(#local.element(#position))));
+        let mut reference = local.clone();
+        reference.set_span(located(region.last));
         // Only this one call needs the data to be a vector, so a wrong type gives one error.
         let setup =
-            quote_spanned!(located(region.first)=> let #local = #data; let #local = #runtime::elements(&#local););
+            quote_spanned!(located(region.first)=> let #local = #data; let #local = #runtime::elements(&#reference););
         let join = quote!(#builder.join(&mut #extent, #local.length(), #text););
         vector.setup.extend([setup, join]);
         element
@@ -120,7 +123,7 @@ impl Expander {
 
     fn family_element(&mut self, term: &Term, symbol: &Symbol, vector: &mut Vector) -> Term {
         let (slice, index, at) = (self.fresh("slice"), self.fresh("key"), term.region().first);
-        let (runtime, builder, text) = (self.path_at(at), self.builder.clone(), &term.written.text);
+        let (runtime, builder, text) = (Self::path_at(at), self.builder.clone(), &term.written.text);
         let (Vector { setup, extent, position }, mut family) = (vector, symbol.local.clone());
         family.set_span(family.span().located_at(at));
         let members = match &symbol.access {

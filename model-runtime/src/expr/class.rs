@@ -140,7 +140,7 @@ class!(
     message = "a `{Term}` term does not fit where the class is `{Self}`",
     label = "this is `{Term}`",
     note = "the class of a model or an expression is part of its type, so it cannot rise afterwards",
-    note = "declare it with the higher class, as in `model! {{ <{Term}> ... }}` or `use expr<{Term}>`, or call `widen()`"
+    note = "name the higher class at the top of the first `model!` or in `use expr<...>`, or call `widen()`"
 )]
 pub trait Holds<Term: Class>: Class {}
 

@@ -1,10 +1,10 @@
 //! The part of a model that gives expressions their meaning. Solutions share it.
 
+use super::Invalid;
 use super::directory::{Directory, Namespace};
 use super::error::Place;
-use super::{Constraint, Invalid};
 use crate::expr::{Definitions, Expr, Handle, Id, Identified, Named, Nonlinear, Param, Role, Scope, Undefined, Var};
-use crate::problem::{Col, Row};
+use crate::problem::Col;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 #[derive(Clone, Default)]
@@ -21,10 +21,6 @@ impl RefUnwindSafe for Symbols {}
 impl Symbols {
     pub fn var_at(&self, col: Col) -> Var {
         Var(self.directory.id_at(Role::Var, col.0))
-    }
-
-    pub fn constraint_at(&self, row: Row) -> Constraint {
-        Constraint(self.directory.id_at(Role::Constraint, row.0))
     }
 
     pub fn name_of<H: Handle>(&self, handle: H) -> Option<String> {

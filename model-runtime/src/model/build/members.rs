@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::expr::{Class, Expr, Handle, Holds, Id, Identified, IntoExpr, Named, Param, Role, Scope, Var};
-use crate::model::keys::{Axis, Find, Int, Integer, KeyType, Keys, Labels, Lookup, Whole, key_text};
+use crate::model::keys::{Find, Int, Integer, KeyType, Keys, Labels, Lookup, Size, Whole, key_text};
 use crate::model::{Family, Invalid, InvalidKind};
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
@@ -117,7 +117,7 @@ impl<T: Item> Indexed for Column<T> {
 
     #[inline]
     fn position<Q: Find<Int> + ?Sized>(&self, key: &Q) -> Option<usize> {
-        key.offset(&Axis::counting(&self.items.len()))
+        key.offset(&self.items.len().counting())
     }
 
     fn key_at(&self, position: usize) -> usize {
@@ -143,11 +143,15 @@ impl<T: Item> Indexed for Column<T> {
     label = "this needs an index",
     note = "pick a member with `[key]`, or bring the family in as a vector: `use var m.x[..];`"
 )]
-pub trait Single: Item + IntoExpr {}
+pub trait Single: Item + IntoExpr {
+    /// `Self`. Behind a projection, so that a family fails this trait, with its message, rather than a type check.
+    type Value;
+    fn value(&self) -> Self::Value;
+}
 
 /// What `use` has brought in, where it stands without an index.
-pub fn single<T: Single>(value: &T) -> T {
-    value.clone()
+pub fn single<T: Single>(value: &T) -> T::Value {
+    value.value()
 }
 
 /// What `use` can bring in.
@@ -168,7 +172,13 @@ pub trait Outside {
 macro_rules! singles {
     ($([$($generics:tt)*] $single:ty),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Single for $single {}
+        impl<$($generics)*> Single for $single {
+            type Value = Self;
+
+            fn value(&self) -> Self {
+                self.clone()
+            }
+        }
 
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> Outside for $single {

@@ -18,11 +18,7 @@ impl<T: Whole + ?Sized> Whole for &T {
     }
 }
 
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an integer",
-    label = "a size or the end of a range must be an integer",
-    note = "`x[n]` is short for `x[i in 0..n]`; to index by the members of a collection, write `x[k in &collection]`"
-)]
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an integer", label = "a range of keys needs integers")]
 pub trait Integer: Whole + Copy + Ord + Debug + Send + Sync + 'static {
     const ZERO: Self;
     fn narrow(wide: i128) -> Self;
@@ -71,11 +67,6 @@ impl<T: Integer> Axis<T> {
         Self { start: start.wide(), len: usize::try_from(len.max(0)).unwrap_or(usize::MAX), integer: PhantomData }
     }
 
-    /// `0..size`.
-    pub fn counting(size: &T) -> Self {
-        (T::ZERO..*size).axis()
-    }
-
     pub fn is_empty(self) -> bool {
         self.len == 0
     }
@@ -117,5 +108,27 @@ impl<T: Integer> IntegerRange<T> for Range<T> {
 impl<T: Integer> IntegerRange<T> for RangeInclusive<T> {
     fn axis(self) -> Axis<T> {
         Axis::new(*self.start(), self.end().wide().saturating_sub(self.start().wide()).saturating_add(1))
+    }
+}
+
+/// What can stand in `x[n]`. The integer is a projection, so that a wrong type gives one error and not one per use.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an integer",
+    label = "a size must be an integer",
+    note = "`x[n]` is short for `x[i in 0..n]`; to index by the members of a collection, write `x[k in &collection]`"
+)]
+pub trait Size {
+    type Integer: Integer;
+    /// `0..self`
+    fn counting(&self) -> Axis<Self::Integer>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer> Size for T {
+    type Integer = T;
+
+    #[inline]
+    fn counting(&self) -> Axis<T> {
+        (T::ZERO..*self).axis()
     }
 }

@@ -1,7 +1,7 @@
 //! The keys of one family, in declaration order.
 
 use super::probe::Components;
-use super::{Axis, Find, Int, KeyType, key_text};
+use super::{Find, Int, KeyType, Size, key_text};
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use std::any::Any;
 use std::cmp::Ordering;
@@ -87,7 +87,7 @@ impl<K: KeyType> List<K> {
 impl Keys<Int> {
     /// The keys of a vector.
     pub fn numbered(len: usize) -> Self {
-        Self { numbered: true, ..Self::grid(Axis::counting(&len)) }
+        Self { numbered: true, ..Self::grid(len.counting()) }
     }
 }
 

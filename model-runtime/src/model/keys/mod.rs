@@ -5,7 +5,7 @@ mod layout;
 mod lookup;
 pub(crate) mod probe;
 
-pub use axis::{Axis, Integer, IntegerRange, Whole};
+pub use axis::{Axis, Integer, IntegerRange, Size, Whole};
 pub use layout::Keys;
 pub(crate) use layout::Labels;
 pub use lookup::Lookup;
@@ -93,15 +93,8 @@ pub struct Text(Infallible);
 #[derive(Clone, Copy, Debug)]
 pub struct Key<T>(Infallible, PhantomData<T>);
 
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a key",
-    label = "this index names the members of the family",
-    note = "a key is an integer, a string, a tuple of them, or an owned type that is `Hash + Eq + Clone + Debug`",
-    note = "to use a value without making it part of the key, bind it in a `let` clause: `[i in 0..n, let w = weight[i]]`"
-)]
 pub trait OwnKey: Hash + Eq + Clone + Debug + Send + Sync + 'static {}
 
-#[diagnostic::do_not_recommend]
 impl<T: Hash + Eq + Clone + Debug + Send + Sync + 'static> OwnKey for T {}
 
 impl<T> Sealed for Int<T> {}

@@ -79,11 +79,33 @@ impl<T: BuiltIn + ?Sized> BuiltInKey<'_, T> {
 
 impl<T> UsersKey<'_, T> {
     #[inline]
-    pub fn key(&self) -> Typed<Key<T>>
+    pub fn key(&self) -> Typed<T::Type>
     where
-        T: OwnKey,
+        T: UsersType,
     {
-        Typed(self.0.clone())
+        self.0.to_key()
+    }
+}
+
+/// The key type is a projection, so that a type that cannot be a key gives one error and not one per use.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a key",
+    label = "this index names the members of the family",
+    note = "a key is an integer, a string, a tuple of them, or an owned type that is `Hash + Eq + Clone + Debug`",
+    note = "to use a value without making it part of the key, bind it in a `let` clause: `[i in 0..n, let w = weight[i]]`"
+)]
+pub trait UsersType {
+    type Type: KeyType;
+    fn to_key(&self) -> Typed<Self::Type>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: OwnKey> UsersType for T {
+    type Type = Key<T>;
+
+    #[inline]
+    fn to_key(&self) -> Typed<Key<T>> {
+        Typed(self.clone())
     }
 }
 

@@ -1,0 +1,10 @@
+use model_runtime::prelude::*;
+
+fn main() -> Result<(), Error> {
+    let built = model! {
+        var x[i in 0..2, j in 0..2];
+        minimize x[0][1];
+    }?;
+    println!("{built:?}");
+    Ok(())
+}

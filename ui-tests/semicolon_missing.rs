@@ -1,0 +1,11 @@
+use model_runtime::prelude::*;
+
+fn main() -> Result<(), Error> {
+    let built = model! {
+        var x >= 0
+        minimize x
+        constraint x >= 1
+    }?;
+    println!("{built:?}");
+    Ok(())
+}
