@@ -88,10 +88,8 @@ impl Checker<'_> {
                 Clause::Run(quote!(let #pattern = #value;))
             }
             syntax::Clause::Count(size) => {
-                let (name, tokens) = (self.fresh("index"), self.rust(size, Usage::Set));
+                let (name, size) = (self.fresh("index"), self.rust(size, Usage::Set));
                 names.push(name.clone());
-                let is_unsuffixed = matches!(bare(size), Expr::Lit(literal) if literal.lit.suffix().is_empty() && integer_literal(size).is_some());
-                let size = integer_literal(size).filter(|_| is_unsuffixed).map_or(tokens, |size| quote!(#size));
                 Clause::For(name.into_token_stream(), Set::Count(size))
             }
             syntax::Clause::For { pattern, set } => {

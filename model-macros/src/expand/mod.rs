@@ -154,7 +154,7 @@ impl Expander {
         match set {
             Set::Iterable(_) => quote_spanned!(located(region.first)=> #runtime::IntegerRange::axis #inner),
             Set::Count(_) => {
-                quote_spanned!(located(region.first)=> #runtime::Size::counting(#runtime::references(&#inner).peeled()))
+                quote_spanned!(located(region.first)=> #runtime::Size::counting(&#inner))
             }
         }
     }

@@ -138,7 +138,7 @@ impl Expander {
     fn listed(&mut self, clauses: &[Clause], names: &[Ident], keys: &Ident, member: &TokenStream) -> TokenStream {
         let components = names.iter().map(|name| {
             let runtime = Self::path_at(name.span());
-            quote_spanned!(located(name.span())=> #runtime::candidate(#runtime::references(&#name).peeled()).key())
+            quote_spanned!(located(name.span())=> #runtime::candidate(#runtime::references(&#name).peeled()).as_hashable_key())
         });
         let key = if names.len() == 1 { quote!(#(#components)*) } else { quote!((#(#components),*)) };
         let (runtime, loops) = (&self.runtime, self.looped(clauses, quote!(#keys.push(#key); #member)));

@@ -20,7 +20,6 @@ impl<T: Whole + ?Sized> Whole for &T {
 
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an integer", label = "a range of keys needs integers")]
 pub trait Integer: Whole + Copy + Ord + Debug + Send + Sync + 'static {
-    const ZERO: Self;
     fn narrow(wide: i128) -> Self;
 }
 
@@ -36,8 +35,6 @@ macro_rules! integers {
 
         #[diagnostic::do_not_recommend]
         impl Integer for $integer {
-            const ZERO: Self = 0;
-
             #[inline]
             fn narrow(wide: i128) -> Self {
                 wide as Self
@@ -111,24 +108,21 @@ impl<T: Integer> IntegerRange<T> for RangeInclusive<T> {
     }
 }
 
-/// What can stand in `x[n]`. The integer is a projection, so that a wrong type gives one error and not one per use.
+/// What can stand in `x[n]`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an integer",
     label = "a size must be an integer",
     note = "`x[n]` is short for `x[i in 0..n]`; to index by the members of a collection, write `x[k in &collection]`"
 )]
 pub trait Size {
-    type Integer: Integer;
-    /// `0..self`
-    fn counting(&self) -> Axis<Self::Integer>;
+    /// `0..self`, always over `usize`.
+    fn counting(&self) -> Axis<usize>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Integer> Size for T {
-    type Integer = T;
-
+impl<T: Whole> Size for T {
     #[inline]
-    fn counting(&self) -> Axis<T> {
-        (T::ZERO..*self).axis()
+    fn counting(&self) -> Axis<usize> {
+        Axis::new(0, self.wide())
     }
 }

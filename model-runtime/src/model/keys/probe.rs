@@ -65,47 +65,22 @@ chain!(candidate: IntegerKey -> BuiltInKey -> UsersKey);
 
 impl<T: Integer> IntegerKey<'_, T> {
     #[inline]
-    pub fn key(&self) -> Typed<Int<T>> {
+    pub fn as_hashable_key(&self) -> Typed<Int<T>> {
         Typed(*self.0.0.0)
     }
 }
 
 impl<T: BuiltIn + ?Sized> BuiltInKey<'_, T> {
     #[inline]
-    pub fn key(&self) -> Typed<T::Type> {
+    pub fn as_hashable_key(&self) -> Typed<T::Type> {
         Typed(self.0.0.to_key())
     }
 }
 
-impl<T> UsersKey<'_, T> {
+impl<T: OwnKey> UsersKey<'_, T> {
     #[inline]
-    pub fn key(&self) -> Typed<T::Type>
-    where
-        T: UsersType,
-    {
-        self.0.to_key()
-    }
-}
-
-/// The key type is a projection, so that a type that cannot be a key gives one error and not one per use.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a key",
-    label = "this index names the members of the family",
-    note = "a key is an integer, a string, a tuple of them, or an owned type that is `Hash + Eq + Clone + Debug`",
-    note = "to use a value without making it part of the key, bind it in a `let` clause: `[i in 0..n, let w = weight[i]]`"
-)]
-pub trait UsersType {
-    type Type: KeyType;
-    fn to_key(&self) -> Typed<Self::Type>;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: OwnKey> UsersType for T {
-    type Type = Key<T>;
-
-    #[inline]
-    fn to_key(&self) -> Typed<Key<T>> {
-        Typed(self.clone())
+    pub fn as_hashable_key(&self) -> Typed<Key<T>> {
+        Typed(self.0.clone())
     }
 }
 
