@@ -1,8 +1,9 @@
 //! The one error type.
 
 use crate::expr::text::ParseError;
+use crate::expr::{EvaluationError, LengthMismatch};
 use crate::io::ReadError;
-use crate::model::{Infeasible, Invalid, Stopped, Unbounded};
+use crate::model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 use std::fmt;
 
 /// Why there is no model, or no answer. The text gives the problem, the place and the fix.
@@ -26,6 +27,8 @@ pub enum Error {
     Stopped(Stopped),
     /// The model's data or its use has a mistake.
     Invalid(Invalid),
+    /// An expression has no value or no derivative at a point.
+    Evaluation(EvaluationError),
     /// A model file could not be read.
     Read(ReadError),
     /// A text is not an expression of the model.
@@ -55,8 +58,15 @@ variants! {
     Unbounded(Unbounded),
     Stopped(Stopped),
     Invalid(Invalid),
+    Evaluation(EvaluationError),
     Read(ReadError),
     Parse(ParseError),
+}
+
+impl From<LengthMismatch> for Error {
+    fn from(mismatch: LengthMismatch) -> Self {
+        Invalid::new(InvalidKind::Shape, mismatch.to_string()).into()
+    }
 }
 
 impl fmt::Display for Error {

@@ -17,6 +17,7 @@
 //! [`model!`] describes the language, [`Model`] what can be done with a model, and [`Solution`] what comes back.
 
 mod analysis;
+mod diff;
 mod error;
 pub mod expr;
 mod io;
@@ -35,7 +36,7 @@ pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{ReadError, read};
 pub use model::Printed;
-pub use model::{Constraint, Inspect, Model, NewVar, Solution, SparseMatrix};
+pub use model::{Constraint, Differentiator, Inspect, Model, NewVar, Solution, SparseMatrix};
 pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
 pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 pub use problem::Sense;

@@ -28,8 +28,8 @@ pub use error::{Invalid, InvalidKind};
 pub use failure::{Infeasible, Stopped, Unbounded};
 pub use family::{Constraints, Exprs, Family, Members, Params, Vars};
 pub use grow::NewVar;
-pub use inspect::Inspect;
 pub use inspect::Printed;
+pub use inspect::{Differentiator, Inspect};
 pub use keys::{Int, Key, KeyType, Lookup, Text};
 pub use solution::Solution;
 

@@ -3,6 +3,7 @@
 use super::{Curvature, Interval, Monotonicity, Plane, Side};
 use crate::expr::arithmetic::{Curved, untyped};
 use crate::expr::{Expr, IntoExpr, Op};
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ use std::sync::Arc;
 /// # Ok::<(), Error>(())
 /// ```
 #[allow(unused_variables, reason = "the defaults ignore their arguments")]
-pub trait Operator: Send + Sync + 'static {
+pub trait Operator: Any + Send + Sync {
     /// The name under which the operator is printed.
     fn name(&self) -> &str;
 
@@ -113,6 +114,10 @@ impl UserOperator {
     /// The name under which the operator is printed.
     pub fn name(&self) -> &str {
         self.0.name()
+    }
+
+    pub(crate) fn downcast<T: Operator>(&self) -> Option<&T> {
+        (&*self.0 as &dyn Any).downcast_ref()
     }
 
     pub(crate) fn value(&self, arguments: &[f64]) -> f64 {

@@ -1,8 +1,12 @@
 //! An expression together with its model.
 
+mod derivatives;
+mod differentiator;
+mod queries;
 mod text;
 mod values;
 
+pub use differentiator::Differentiator;
 pub use text::Printed;
 
 use super::store::Store;
