@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    analysis: "docs/analysis.md",
     files: "docs/files.md",
     language: "docs/language.md",
     solving: "docs/solving.md",

@@ -1,5 +1,6 @@
 //! The library as users meet it. One binary, so that it is linked once.
 
+mod analysis;
 mod bad_data;
 mod composition;
 mod editing;

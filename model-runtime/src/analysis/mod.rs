@@ -1,1 +1,24 @@
 //! What can be proved about expressions, and rewriting that keeps their values.
+
+mod activity;
+mod bisection;
+mod curvature;
+mod estimators;
+mod integrality;
+mod monotonicity;
+mod network;
+mod planes;
+mod powers;
+mod propagation;
+#[cfg(test)]
+mod proof_tests;
+mod quadratic;
+mod reverse;
+pub(crate) mod semidefinite;
+
+pub(crate) use activity::activity;
+pub(crate) use curvature::curvatures;
+pub(crate) use estimators::{estimator, initial_estimators};
+pub(crate) use integrality::is_integral;
+pub(crate) use monotonicity::monotonicity;
+pub(crate) use propagation::{Contradiction, tighten};

@@ -10,6 +10,11 @@ pub(crate) struct NodeId(u32);
 
 impl NodeId {
     #[inline]
+    pub fn from_position(position: usize) -> Self {
+        Self(position as u32)
+    }
+
+    #[inline]
     pub fn position(self) -> usize {
         self.0 as usize
     }

@@ -22,6 +22,7 @@ mod solving;
 #[allow(missing_docs, reason = "generated code uses what is undocumented")]
 pub(crate) mod store;
 pub(crate) mod symbols;
+mod tighten;
 
 pub use data::SparseMatrix;
 pub use error::{Invalid, InvalidKind};

@@ -1,6 +1,6 @@
 //! The functions of one argument. A row of the table is all that the library knows about one.
 
-use super::shape::Sign::{self, FallsAt, Negative, Positive, RisesAt, Tangent, Wave};
+use super::function_shape::Sign::{self, FallsAt, Kink, Negative, Positive, RisesAt, Tangent, Wave};
 use super::{Binary, Interval};
 use crate::expr::Expr;
 use num_traits::Float;
@@ -25,6 +25,8 @@ pub(crate) struct Facts {
     pub bend: Sign,
     /// An argument and its value, which needs no rounding.
     pub exact: (f64, f64),
+    /// The computed value is only that of a nearby argument, which matters where the function is steep.
+    pub perturbs_argument: bool,
     /// The `g` for which `f(g(x)) = x` wherever `g` is defined.
     pub undoes: Option<Function>,
     pub parity: Option<Parity>,
@@ -39,6 +41,7 @@ const USUAL: Facts = Facts {
     slope: Positive,
     bend: Negative,
     exact: (0.0, 0.0),
+    perturbs_argument: false,
     undoes: None,
     parity: None,
     idempotent: false,
@@ -127,7 +130,7 @@ functions! {
         derivatives: [x.abs(), if x == 0.0 { 0.0 } else { x.signum() }, 0.0],
         symbolic: x.clone().combine(Binary::SignPower, Expr::ZERO),
         facts: Facts {
-            range: Interval::NONNEGATIVE, slope: RisesAt(0.0), bend: Positive, idempotent: true, keeps_integers: true,
+            range: Interval::NONNEGATIVE, slope: RisesAt(0.0), bend: Kink, idempotent: true, keeps_integers: true,
             ..EVEN
         },
     }
@@ -235,13 +238,15 @@ functions! {
         value: x.acosh(),
         derivatives: inverse_root(x.acosh(), 1.0, (x - 1.0) * (x + 1.0), x),
         symbolic: 1.0 / (x.squared() - 1.0).sqrt(),
-        facts: Facts { domain: FROM_ONE, range: Interval::NONNEGATIVE, exact: (1.0, 0.0), ..USUAL },
+        facts: Facts {
+            domain: FROM_ONE, range: Interval::NONNEGATIVE, exact: (1.0, 0.0), perturbs_argument: true, ..USUAL
+        },
     }
     Atanh "atanh" |x| {
         value: x.atanh(),
         derivatives: { let slope = 1.0 / ((1.0 - x) * (1.0 + x)); [x.atanh(), slope, 2.0 * x * slope * slope] },
         symbolic: 1.0 / (1.0 - x.squared()),
-        facts: Facts { domain: UNIT, bend: RisesAt(0.0), undoes: Some(Function::Tanh), ..ODD },
+        facts: Facts { domain: UNIT, bend: RisesAt(0.0), perturbs_argument: true, undoes: Some(Function::Tanh), ..ODD },
     }
     Entropy "entropy" |x| {
         value: if x.is_zero() { x } else { -x * x.ln() },

@@ -71,6 +71,45 @@ impl Interval {
         Self::new(self.lo.min(other.lo), self.hi.max(other.hi))
     }
 
+    /// A value that needs no rounding. An infinity stands for all that lies beyond the finite numbers.
+    pub(crate) fn exactly(value: f64) -> Self {
+        if value.is_nan() { Self::ENTIRE } else { Self::new(value.min(f64::MAX), value.max(f64::MIN)) }
+    }
+
+    /// Holds the true value of a library function that returned `value`.
+    pub(crate) fn around(value: f64) -> Self {
+        const SLACK: f64 = 4.0 * f64::EPSILON;
+        Self::exactly(value) * Self::new(1.0 - SLACK, 1.0 + SLACK) + Self::new(0f64.next_down(), 0f64.next_up())
+    }
+
+    pub(crate) fn as_point(self) -> Option<f64> {
+        (self.lo == self.hi).then_some(self.lo)
+    }
+
+    /// Whether it lies on one side of 0, which it may touch.
+    pub(crate) fn has_one_sign(self) -> bool {
+        self.lo >= 0.0 || self.hi <= 0.0
+    }
+
+    pub(crate) fn meets(self, other: Self) -> bool {
+        !self.intersection(other).is_empty()
+    }
+
+    /// The least interval with the same integers.
+    pub(crate) fn integers(self) -> Self {
+        Self::new(self.lo.ceil(), self.hi.floor())
+    }
+
+    /// The number within that is nearest to `value`.
+    pub(crate) fn nearest(self, value: f64) -> f64 {
+        value.max(self.lo).min(self.hi)
+    }
+
+    /// The midpoint, or without one the number within that is nearest to 0.
+    pub(crate) fn middle(self) -> f64 {
+        Some(self.lo.midpoint(self.hi)).filter(|middle| middle.is_finite()).unwrap_or(self.nearest(0.0))
+    }
+
     /// For a divisor that is not negative.
     fn over_nonnegative(self, divisor: Self) -> Self {
         if self.is_empty() || divisor.hi <= 0.0 {

@@ -1,10 +1,14 @@
 //! The built-in operators and those that users add. Each keeps all its rules in one place.
 
 mod binary;
+mod binary_shape;
 mod function;
+mod function_shape;
 mod interval;
 mod rounding;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod user;
 
 pub use binary::{Binary, Partials};

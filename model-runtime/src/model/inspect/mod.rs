@@ -3,6 +3,7 @@
 mod derivatives;
 mod differentiator;
 mod queries;
+mod analysis;
 mod text;
 mod values;
 

@@ -1,0 +1,146 @@
+//! A node multiplied out into a quadratic function of other nodes, its atoms.
+
+use super::network::{Network, Term};
+use super::semidefinite::is_positive_semidefinite;
+use crate::expr::{Binary, Curvature, Interval, Monotonicity, NodeId};
+use std::collections::BTreeMap;
+
+/// `constant + Σ weight · atom`.
+#[derive(Clone, Default)]
+struct Affine {
+    constant: f64,
+    terms: Vec<(NodeId, f64)>,
+}
+
+pub(super) struct QuadraticForm {
+    affine: Affine,
+    products: Vec<(NodeId, NodeId, f64)>,
+}
+
+/// What becomes of a factor that is a sum.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Factors {
+    /// It is an atom, so that the square of a long sum stays one entry.
+    Whole,
+    MultipliedOut,
+}
+
+/// Multiplies out within an allowance of work, which keeps the whole pass linear however much is shared.
+pub(super) struct Expander<'n> {
+    network: &'n Network<'n>,
+    work_left: usize,
+}
+
+impl Network<'_> {
+    /// The number by which a quotient divides, if it is one.
+    pub(super) fn divisor(&self, id: NodeId) -> Option<f64> {
+        let node = self.node(id);
+        if node.term == Term::Binary(Binary::Divide) { self.constant(node.operands[1]) } else { None }
+    }
+
+    fn factors(&self, id: NodeId) -> Option<[NodeId; 2]> {
+        let node = self.node(id);
+        match (node.term, node.operands) {
+            (Term::Product, &[left, right]) => Some([left, right]),
+            (Term::Binary(Binary::Power), &[base, exponent]) if self.constant(exponent) == Some(2.0) => Some([base; 2]),
+            _ => None,
+        }
+    }
+}
+
+impl<'n> Expander<'n> {
+    pub fn new(network: &'n Network<'n>) -> Self {
+        Self { network, work_left: 32 * network.size() + 1_000_000 }
+    }
+
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.work_left = self.work_left.checked_sub(work)?;
+        Some(())
+    }
+
+    /// Opens nested sums, users first, so that a shared one is opened once.
+    fn flatten(&mut self, root: NodeId) -> Option<Affine> {
+        let mut affine = Affine::default();
+        let mut pending = BTreeMap::from([(root, 1.0)]);
+        while let Some((id, weight)) = pending.pop_last() {
+            let node = self.network.node(id);
+            self.spend(1 + node.operands.len())?;
+            let mut pass_on = |(factor, operand): (f64, NodeId)| *pending.entry(operand).or_default() += weight * factor;
+            match (node.term, self.network.divisor(id)) {
+                (Term::Constant(value), _) => affine.constant += weight * value,
+                (Term::Sum(constant), _) => {
+                    affine.constant += weight * constant;
+                    node.weighted().for_each(pass_on);
+                }
+                (_, Some(divisor)) => pass_on((1.0 / divisor, node.operands[0])),
+                _ => affine.terms.push((id, weight)),
+            }
+        }
+        Some(affine)
+    }
+
+    /// `None` if the allowance runs out or a coefficient is not finite.
+    pub fn expand(&mut self, root: NodeId, factors: Factors) -> Option<QuadraticForm> {
+        let Affine { constant, terms } = self.flatten(root)?;
+        let mut form = QuadraticForm { affine: Affine { constant, terms: Vec::new() }, products: Vec::new() };
+        for (id, weight) in terms {
+            let Some(pair) = self.network.factors(id) else {
+                form.affine.terms.push((id, weight));
+                continue;
+            };
+            if factors == Factors::Whole {
+                form.products.push((pair[0], pair[1], weight));
+                continue;
+            }
+            let (left, right) = (self.flatten(pair[0])?, self.flatten(pair[1])?);
+            self.spend(left.terms.len().saturating_mul(right.terms.len()))?;
+            form.affine.constant += weight * left.constant * right.constant;
+            for (sum, other) in [(&left, &right), (&right, &left)] {
+                form.affine.terms.extend(sum.terms.iter().map(|&(atom, a)| (atom, weight * a * other.constant)));
+            }
+            for &(first, a) in &left.terms {
+                form.products.extend(right.terms.iter().map(|&(second, b)| (first, second, weight * a * b)));
+            }
+        }
+        let mut weights = form.affine.terms.iter().map(|term| term.1).chain([form.affine.constant]);
+        weights.all(f64::is_finite).then_some(form)
+    }
+}
+
+impl QuadraticForm {
+    fn entries(&self, scale: f64) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.products.iter().map(move |&(left, right, weight)| (left.position(), right.position(), scale * weight))
+    }
+
+    /// The composition rule, with the form as the outer function and the atoms as its arguments.
+    pub fn curvature(&self, curvatures: &[Curvature], ranges: &[Interval]) -> Curvature {
+        let mut slopes: BTreeMap<NodeId, Interval> = BTreeMap::new();
+        let mut add = |atom: NodeId, weight: f64, factor: Interval| {
+            if curvatures[atom.position()] != Curvature::Linear {
+                let slope = slopes.entry(atom).or_insert(Interval::ZERO);
+                *slope = *slope + Interval::exactly(weight) * factor;
+            }
+        };
+        self.affine.terms.iter().for_each(|&(atom, weight)| add(atom, weight, Interval::ONE));
+        for &(left, right, weight) in &self.products {
+            add(left, weight, ranges[right.position()]);
+            add(right, weight, ranges[left.position()]);
+        }
+        let inner = (slopes.into_iter())
+            .map(|(atom, slope)| curvatures[atom.position()].through(Monotonicity::of_slopes(slope)))
+            .fold(Curvature::Linear, Curvature::plus);
+        Curvature::proved(
+            inner.is_convex() && is_positive_semidefinite(self.entries(1.0)),
+            inner.is_concave() && is_positive_semidefinite(self.entries(-1.0)),
+        )
+    }
+
+    /// Whether the form is a sum of squares of linear terms, which it is if it stays convex when made homogeneous.
+    pub fn is_squared_norm(&self, curvatures: &[Curvature]) -> bool {
+        const UNIT: usize = usize::MAX;
+        let linear = self.affine.terms.iter().map(|&(atom, weight)| (atom.position(), UNIT, weight));
+        let entries: Vec<_> = self.entries(1.0).chain(linear).chain([(UNIT, UNIT, self.affine.constant)]).collect();
+        let is_linear = |atom: usize| atom == UNIT || curvatures[atom] == Curvature::Linear;
+        entries.iter().all(|&(left, right, _)| is_linear(left) && is_linear(right)) && is_positive_semidefinite(entries)
+    }
+}
