@@ -12,21 +12,62 @@ fn space() -> Result<Model<Linear>, Error> {
 fn the_usual_convex_forms_are_recognised_and_their_neighbours_are_not() -> Result<(), Error> {
     let m = space()?;
     let convex = [
-        "p * ln(p)", "2 * p * log2(p)", "p * ln(p / q)", "ln(exp(x) + 2 * exp(y) + 1)", "sqrt(x^2 + y^2 + 1)",
-        "sqrt(x * x + x * y + y * y)", "(abs(x)^3 + abs(y)^3)^(1 / 3)", "(x^2 + (y - 1)^2) / p", "1 / (p * q)",
-        "p^3 / q / r", "(x + y)^2 - x * y", "(x - y) * (x - y + 1)", "exp(x)^2 + exp(x) * exp(y) + exp(y)^2",
-        "exp(x^2 - x * y + y^2)", "-c * x * x", "max(x, y^2)", "2^x", "exp(x) / p", "(x^2 - x * y + y^2) / 2",
+        "p * ln(p)",
+        "2 * p * log2(p)",
+        "p * ln(p / q)",
+        "ln(exp(x) + 2 * exp(y) + 1)",
+        "sqrt(x^2 + y^2 + 1)",
+        "sqrt(x * x + x * y + y * y)",
+        "(abs(x)^3 + abs(y)^3)^(1 / 3)",
+        "(x^2 + (y - 1)^2) / p",
+        "1 / (p * q)",
+        "p^3 / q / r",
+        "(x + y)^2 - x * y",
+        "(x - y) * (x - y + 1)",
+        "exp(x)^2 + exp(x) * exp(y) + exp(y)^2",
+        "exp(x^2 - x * y + y^2)",
+        "-c * x * x",
+        "max(x, y^2)",
+        "2^x",
+        "exp(x) / p",
+        "(x^2 - x * y + y^2) / 2",
     ];
     let concave = [
-        "sqrt(p * q)", "(p * q * r)^(1 / 3)", "p^0.3 * q^0.7", "sqrt(x) * sqrt(y)", "1 / (1 / p + 1 / q)", "ln(p * q)",
-        "(sqrt(p) + sqrt(q))^2", "sqrt(1 - x^2)", "p * ln(q / p)", "c * x^2", "entropy(x)", "min(x, ln(y))",
+        "sqrt(p * q)",
+        "(p * q * r)^(1 / 3)",
+        "p^0.3 * q^0.7",
+        "sqrt(x) * sqrt(y)",
+        "1 / (1 / p + 1 / q)",
+        "ln(p * q)",
+        "(sqrt(p) + sqrt(q))^2",
+        "sqrt(1 - x^2)",
+        "p * ln(q / p)",
+        "c * x^2",
+        "entropy(x)",
+        "min(x, ln(y))",
     ];
     let unknown = [
-        "(x^2 - 1)^1.5", "1 / x", "x^-2", "x^2 / y", "p^0.6 * q^0.6", "p^1.5 / q", "sqrt(x * y)", "sqrt(x^2 - 1)",
-        "x^2 + 2.000001 * x * y + y^2", "ln(exp(x) - exp(y) + p)", "(x^2 - 1)^2", "sin(u)", "tan(u)", "x * ln(x / y)",
-        "0 * ln(x^2 - 1)", "1e-30 * x * y + 1e30 * x^2",
+        "(x^2 - 1)^1.5",
+        "1 / x",
+        "x^-2",
+        "x^2 / y",
+        "p^0.6 * q^0.6",
+        "p^1.5 / q",
+        "sqrt(x * y)",
+        "sqrt(x^2 - 1)",
+        "x^2 + 2.000001 * x * y + y^2",
+        "ln(exp(x) - exp(y) + p)",
+        "(x^2 - 1)^2",
+        "sin(u)",
+        "tan(u)",
+        "x * ln(x / y)",
+        "0 * ln(x^2 - 1)",
+        "0 / x^2",
+        "1e-30 * x * y + 1e30 * x^2",
     ];
-    for (texts, want) in [(&convex[..], Curvature::Convex), (&concave, Curvature::Concave), (&unknown, Curvature::Unknown)] {
+    for (texts, want) in
+        [(&convex[..], Curvature::Convex), (&concave, Curvature::Concave), (&unknown, Curvature::Unknown)]
+    {
         for text in texts {
             assert_eq!(m.inspect(&m.parse(text)?).curvature(), want, "{text}");
         }
@@ -59,7 +100,8 @@ fn bounds_travel_between_constraints() -> Result<(), Error> {
         constraint floor: exp(y) >= 1.5;
         constraint (if free >= 0 { sqrt(free) } else { 0 }) <= 2;
     }?;
-    let ends: Vec<f64> = m.tightened_bounds()?.iter().flat_map(|range| [range.lo().max(-99.0), range.hi().min(99.0)]).collect();
+    let ends: Vec<f64> =
+        m.tightened_bounds()?.iter().flat_map(|range| [range.lo().max(-99.0), range.hi().min(99.0)]).collect();
     all_close(&ends, &[0.0, 25.0, 2.0, 6.0, 1.0, 3.0, -99.0, 7.0, -99.0, 99.0]);
     m.set_bounds(m.x, 30, 40);
     let error = m.tightened_bounds().expect_err("no even number lies between 0.4 and 1.6");
@@ -95,6 +137,12 @@ fn estimators_reach_the_envelope() -> Result<(), Error> {
         close(m.inspect(plane).eval(&point)?, want);
     }
     assert_eq!(m.inspect(m.x.squared()).estimator(Side::Over, &[0.0; 3])?, None);
+    // A concave function with no tangent at the origin.
+    let mean = m.inspect((m.u + 1).sqrt() * (m.v - 1).sqrt()).estimator(Side::Over, &[-1.0, 1.0, 0.0])?.unwrap();
+    assert!(m.inspect(mean).eval(&[0.0, 2.0, 0.0])? >= 1.0);
+    // No secant reaches an infinite end.
+    let plane = m.inspect((-m.x.abs()).exp()).estimator(Side::Over, &[0.0; 3])?;
+    assert_eq!(plane, Some(1.0.into()));
     Ok(())
 }
 

@@ -61,11 +61,13 @@ impl<'n> Shapes<'n> {
         let mut expander = Expander::new(network);
         for (id, interest) in network.ids().zip(interests(network)) {
             let node = network.node(id);
-            let mut range = if let Term::Var(var) = node.term { bounds_of(var, domains) } else { node.range(&shapes.ranges) };
+            let mut range =
+                if let Term::Var(var) = node.term { bounds_of(var, domains) } else { node.range(&shapes.ranges) };
             let (mut curvature, mut powers) = (Curvature::Unknown, Powers::default());
             if !range.is_empty() {
                 powers = shapes.powers_of(node);
-                curvature = strongest([shapes.composed(node, range), powers.curvature(range), shapes.logarithmic(node)]);
+                curvature =
+                    strongest([shapes.composed(node, range), powers.curvature(range), shapes.logarithmic(node)]);
             }
             let may_be_quadratic = matches!(node.term, Term::Sum(_) | Term::Product) || network.divisor(id).is_some();
             if may_be_quadratic && interest > Interest::Nothing && !range.is_empty() {
@@ -180,11 +182,17 @@ impl<'n> Shapes<'n> {
             Term::Function(Function::Abs) => at(0),
             Term::Function(Function::Sqrt) => root(0.5),
             Term::Function(Function::Exp) => Powers::exponential(curvature(0)),
-            Term::Function(Function::Cosh) if curvature(0) == Curvature::Linear => Powers::exponential(Curvature::Convex),
+            Term::Function(Function::Cosh) if curvature(0) == Curvature::Linear => {
+                Powers::exponential(Curvature::Convex)
+            }
             Term::Binary(Binary::Divide) => at(0).times(at(1).raised(-1.0)),
             Term::Binary(Binary::Power) => match (range(0).as_point(), range(1).as_point()) {
                 (_, Some(exponent)) if curvature(1) != Curvature::Unknown => {
-                    if exponent.fract() == 0.0 { at(0).raised(exponent) } else { root(exponent) }
+                    if exponent.fract() == 0.0 {
+                        at(0).raised(exponent)
+                    } else {
+                        root(exponent)
+                    }
                 }
                 (Some(base), _) if base > 0.0 && curvature(0) != Curvature::Unknown => {
                     Powers::exponential(curvature(1).through(Monotonicity::of_slopes(Interval::point(base.ln()))))

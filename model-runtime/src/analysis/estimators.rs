@@ -25,7 +25,8 @@ pub(crate) fn estimator(
 pub(crate) fn initial_estimators(expr: &Expr, side: Side, scope: &dyn Definitions, domains: &dyn Domains) -> Vec<Expr> {
     let network = Network::without_fixed([expr], scope, domains);
     let shapes = Shapes::new(&network, domains);
-    let ranks: hashbrown::HashMap<_, _> = network.vars().enumerate().map(|(rank, (var, id))| (var, (rank, id))).collect();
+    let ranks: hashbrown::HashMap<_, _> =
+        network.vars().enumerate().map(|(rank, (var, id))| (var, (rank, id))).collect();
     let (low, high) = (Some(Side::Under), Some(Side::Over));
     let mut found = Vec::new();
     // Variables take the two ends by turns, which reaches all four of McCormick's planes.
@@ -74,6 +75,8 @@ struct Shares {
     under: f64,
     over: f64,
     tangent: f64,
+    /// A factor of 0 does not excuse a node from having a tangent: `sqrt(x) * sqrt(y)` is not flat at the origin.
+    needs_tangent: bool,
 }
 
 impl Shares {
@@ -106,18 +109,21 @@ impl Sweep<'_> {
                     own.tangent += share;
                 } else if share != 0.0 {
                     let flat = || Plane::new(side.end_of(ranges[id]), Vec::new());
-                    let plane = (!ranges[id].is_empty()).then(|| node.estimator(side, &point, ranges))?.unwrap_or_else(flat);
+                    let plane =
+                        (!ranges[id].is_empty()).then(|| node.estimator(side, &point, ranges))?.unwrap_or_else(flat);
                     constant += share * plane.constant;
                     for (&operand, &slope) in node.operands.iter().zip(&plane.slopes) {
                         *shares[operand].on(side.times(slope)) += share * slope;
                     }
                 }
             }
-            if own.tangent != 0.0 {
+            if own.tangent != 0.0 || own.needs_tangent {
                 let plane = self.sharp[id].then(|| node.tangent(&point, ranges))??;
                 constant += own.tangent * plane.constant;
                 for (&operand, &slope) in node.operands.iter().zip(&plane.slopes) {
                     shares[operand].tangent += own.tangent * slope;
+                    shares[operand].needs_tangent |=
+                        slope != 0.0 || !matches!(node.term, Term::If | Term::Max | Term::Min);
                 }
             }
         }

@@ -9,9 +9,9 @@ mod monotonicity;
 mod network;
 mod planes;
 mod powers;
-mod propagation;
 #[cfg(test)]
 mod proof_tests;
+mod propagation;
 mod quadratic;
 mod reverse;
 pub(crate) mod semidefinite;

@@ -11,7 +11,8 @@ pub(crate) fn monotonicity(expr: &Expr, var: Var, scope: &dyn Definitions, domai
     let mut moves: Vec<Monotonicity> = Vec::with_capacity(network.len());
     for node in network.ids().map(|id| network.node(id)) {
         let own = if node.term == Term::Var(var) { Monotonicity::Increasing } else { Monotonicity::Constant };
-        let paths = node.operands.iter().zip(node.slopes(&ranges)).map(|(&operand, outer)| moves[operand].through(outer));
+        let paths =
+            node.operands.iter().zip(node.slopes(&ranges)).map(|(&operand, outer)| moves[operand].through(outer));
         moves.push(paths.fold(own, Monotonicity::plus));
     }
     moves[network.roots[0]]

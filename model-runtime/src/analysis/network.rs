@@ -176,7 +176,9 @@ impl<'a> Builder<'a> {
             return self.constant(value);
         }
         let term = match expr.kind() {
-            Kind::Constant(_) | Kind::Var(_) | Kind::Param(_) | Kind::Named(_) => unreachable!("leaves are not translated"),
+            Kind::Constant(_) | Kind::Var(_) | Kind::Param(_) | Kind::Named(_) => {
+                unreachable!("leaves are not translated")
+            }
             Kind::Sum { constant, weights } => return self.add(Term::Sum(constant), operands, weights),
             Kind::Quadratic { weights } => {
                 let products: Vec<_> = operands.chunks(2).map(|pair| self.product(pair[0], pair[1])).collect();
@@ -226,7 +228,9 @@ impl<'a> Builder<'a> {
         let product = if first == second {
             let two = self.constant(2.0);
             self.add(Term::Binary(Binary::Power), &[first, two], &[])
-        } else if self.network.node(second) == (Node { term: Term::Function(Function::Ln), operands: &[first], weights: &[] }) {
+        } else if self.network.node(second)
+            == (Node { term: Term::Function(Function::Ln), operands: &[first], weights: &[] })
+        {
             let entropy = self.add(Term::Function(Function::Entropy), &[first], &[]);
             self.scaled(-1.0, entropy)
         } else {

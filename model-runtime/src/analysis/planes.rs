@@ -36,9 +36,9 @@ impl Curve {
             Self::Function(function) => function.derivatives(x),
             Self::InLeft(binary, right) => binary.derivatives_in_left(x, right),
             Self::InRight(binary, left) => {
-let at = binary.derivatives(left, x);
-[at.value, at.db, at.dbb]
-}
+                let at = binary.derivatives(left, x);
+                [at.value, at.db, at.dbb]
+            }
         };
         (value, slope)
     }
@@ -115,7 +115,8 @@ let at = binary.derivatives(left, x);
 fn secant(range: Interval, value: impl Fn(f64) -> f64) -> Option<Plane> {
     let (lo, hi) = (range.lo(), range.hi());
     let slope = (value(hi) - value(lo)) / (hi - lo);
-    Plane::through(&[lo], value(lo), vec![slope]).filter(|_| hi.is_finite())
+    let anchor = if lo.abs() < hi.abs() { lo } else { hi };
+    Plane::through(&[anchor], value(anchor), vec![slope]).filter(|_| (hi - lo).is_finite())
 }
 
 /// The closer at `point` of McCormick's two planes ("Computability of global solutions to factorable nonconvex
@@ -143,7 +144,13 @@ fn beyond_extreme(side: Side, floor: f64, ranges: &[Interval]) -> Option<Plane> 
     for &range in ranges {
         let (near, far) = (side.opposite().end_of(range), side.end_of(range));
         let exceeds = if side == Side::Over { far > floor } else { far < floor };
-        let slope = if !exceeds { 0.0 } else if far.is_infinite() { 1.0 } else { (far - floor) / (far - near) };
+        let slope = if !exceeds {
+            0.0
+        } else if far.is_infinite() {
+            1.0
+        } else {
+            (far - floor) / (far - near)
+        };
         plane.constant -= if exceeds { slope * near } else { 0.0 };
         plane.slopes.push(slope);
     }
@@ -154,7 +161,8 @@ impl Node<'_> {
     /// The plane that touches the node where its operands have the values `point`.
     pub(super) fn tangent(self, point: &[f64], ranges: &[Interval]) -> Option<Plane> {
         let first_by = |beats: fn(&f64, &f64) -> bool| {
-            let best = (0..point.len()).reduce(|best, next| if beats(&point[next], &point[best]) { next } else { best });
+            let best =
+                (0..point.len()).reduce(|best, next| if beats(&point[next], &point[best]) { next } else { best });
             best.map(|position| Plane::selecting(position, point.len()))
         };
         match self.term {
@@ -167,7 +175,8 @@ impl Node<'_> {
             Term::Function(function) => Curve::Function(function).tangent(point[0]),
             Term::Binary(binary) => {
                 let at = binary.derivatives(point[0], point[1]);
-                let if_varies = |position, slope| if self.at(position, ranges).as_point().is_some() { 0.0 } else { slope };
+                let if_varies =
+                    |position, slope| if self.at(position, ranges).as_point().is_some() { 0.0 } else { slope };
                 Plane::through(point, at.value, vec![if_varies(0, at.da), if_varies(1, at.db)])
             }
             Term::Max => first_by(f64::gt),
@@ -182,7 +191,9 @@ impl Node<'_> {
     pub(super) fn estimator(self, side: Side, point: &[f64], ranges: &[Interval]) -> Option<Plane> {
         let at = |position| self.at(position, ranges);
         match (self.term, side) {
-            (Term::Sum(_) | Term::If, _) | (Term::Max, Side::Under) | (Term::Min, Side::Over) => self.tangent(point, ranges),
+            (Term::Sum(_) | Term::If, _) | (Term::Max, Side::Under) | (Term::Min, Side::Over) => {
+                self.tangent(point, ranges)
+            }
             (Term::Max | Term::Min, _) => {
                 beyond_extreme(side, side.opposite().end_of(self.range(ranges)), &self.gather(ranges))
             }

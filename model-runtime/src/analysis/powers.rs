@@ -71,7 +71,8 @@ impl Powers {
 
     pub fn times(self, other: Self) -> Self {
         let reciprocal = both(self.reciprocal, other.reciprocal, |a, b| a + b);
-        let over = |top: Self, bottom: Self| both(top.convex, bottom.reciprocal, |a, b| a - b).filter(|&left| left > 0.0);
+        let over =
+            |top: Self, bottom: Self| both(top.convex, bottom.reciprocal, |a, b| a - b).filter(|&left| left > 0.0);
         let convex = reciprocal.map(|_| f64::INFINITY).or(either(over(self, other), over(other, self), f64::max));
         Self { convex, concave: both(self.concave, other.concave, |a, b| a + b), reciprocal }
     }

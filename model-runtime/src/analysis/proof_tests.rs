@@ -3,7 +3,9 @@
 use super::semidefinite::is_positive_semidefinite;
 use super::{activity, curvatures, estimator, initial_estimators, is_integral, monotonicity, tighten};
 use crate::expr::testing::{Generator, Hypot, deep_chain, doubling_graph, on_small_stack};
-use crate::expr::{Curvature, Domains, Expr, Graph, Id, Interval, Kind, Monotonicity, Side, Undefined, Var, evaluate_all};
+use crate::expr::{
+    Curvature, Domains, Expr, Graph, Id, Interval, Kind, Monotonicity, Side, Undefined, Var, evaluate_all,
+};
 use fastrand::Rng;
 
 const CASES: u64 = 4000;
@@ -37,7 +39,7 @@ impl Region {
     fn random(rng: &mut Rng) -> Self {
         const ENDS: [f64; 10] = [f64::NEG_INFINITY, -4.0, -1.0, -0.25, 0.0, 0.0, 0.5, 1.0, 3.0, f64::INFINITY];
         let bounds = [(); 3].map(|()| {
-            let (a, b) = (ENDS[rng.usize(..9)], ENDS[rng.usize(1..)]);
+            let (a, b) = (ENDS[rng.usize(..9)], ENDS[rng.usize(1..10)]);
             (a.min(b), a.max(b))
         });
         Self { bounds, has_integer: bounds[2].0.ceil() <= bounds[2].1 && rng.bool() }
@@ -94,7 +96,8 @@ fn signomial(rng: &mut Rng) -> Expr {
 fn for_random_cases(least: usize, check: impl Fn(&Expr, &Region, &mut Rng) -> bool) {
     let claims = (0..CASES).filter(|&seed| {
         let mut generator = Generator::new(seed, (0..3).map(|position| Expr::var(var(position)))).with_operator(Hypot);
-        let expr = if seed % 2 == 0 { generator.expr(1 + (seed / 2 % 3) as u32) } else { signomial(&mut generator.rng) };
+        let expr =
+            if seed % 2 == 0 { generator.expr(1 + (seed / 2 % 3) as u32) } else { signomial(&mut generator.rng) };
         check(&expr, &Region::random(&mut generator.rng), &mut generator.rng)
     });
     let claims = claims.count();
@@ -142,7 +145,8 @@ fn monotonicity_holds() {
             let other = [region.sample(rng)[0], point[1], point[2]];
             let Some(there) = value(expr, &other) else { continue };
             let (before, after) = if point[0] <= other[0] { (here, there) } else { (there, here) };
-            let holds = (!claim.never_falls() || at_most(before, after)) && (!claim.never_rises() || at_most(after, before));
+            let holds =
+                (!claim.never_falls() || at_most(before, after)) && (!claim.never_rises() || at_most(after, before));
             assert!(holds, "{expr:?} is not {claim:?} from {point:?} to {other:?} on {region:?}");
         }
         matches!(claim, Monotonicity::Increasing | Monotonicity::Decreasing)
@@ -159,7 +163,8 @@ fn curvature_holds_on_a_convex_domain() {
         for pair in samples(expr, region, rng).windows(2) {
             let middle = [0, 1, 2].map(|position| pair[0].0[position].midpoint(pair[1].0[position]));
             let graph = Graph::new([expr], &Undefined);
-            let (curve, chord) = (evaluate_all(&graph, &Undefined, &middle)[graph.roots()[0]], pair[0].1.midpoint(pair[1].1));
+            let (curve, chord) =
+                (evaluate_all(&graph, &Undefined, &middle)[graph.roots()[0]], pair[0].1.midpoint(pair[1].1));
             let holds = (!claim.is_convex() || at_most(curve, chord)) && (!claim.is_concave() || at_most(chord, curve));
             assert!(holds, "{expr:?} is not {claim:?} between {pair:?} on {region:?}");
         }
@@ -177,7 +182,8 @@ fn estimators_stay_on_their_side() {
         for (point, curve) in samples(expr, region, rng) {
             for (plane, flat) in planes.iter().filter_map(|plane| Some((plane, value(plane, &point)?))) {
                 let scale = value(plane, &[0.0; 3]).map_or(f64::INFINITY, |constant| 1e-12 * constant.abs());
-                let holds = if side == Side::Under { at_most(flat - scale, curve) } else { at_most(curve, flat + scale) };
+                let holds =
+                    if side == Side::Under { at_most(flat - scale, curve) } else { at_most(curve, flat + scale) };
                 assert!(holds, "{plane:?} is not {side:?} {expr:?} at {point:?} on {region:?}, from {center:?}");
             }
         }
@@ -195,7 +201,8 @@ fn semidefiniteness_agrees_with_construction() {
         let mut entries = Vec::new();
         for _ in 0..rng.usize(1..40) {
             let (a, b, first) = (rng.f64(), rng.f64(), rng.usize(..size - 2));
-            let row = [(first, a), (first + 1, b), (rng.usize(first + 2..size), -a - b)].map(|(i, w)| (i, w * scales[i]));
+            let row =
+                [(first, a), (first + 1, b), (rng.usize(first + 2..size), -a - b)].map(|(i, w)| (i, w * scales[i]));
             entries.extend(row.iter().flat_map(|&(i, a)| row.map(|(j, b)| (i, j, a * b))));
         }
         assert!(is_positive_semidefinite(entries.clone()));
@@ -212,7 +219,11 @@ fn analyse_fully(expr: &Expr) {
     let at = value(expr, &[0.5]).unwrap();
     assert!(activity(expr, &Undefined, &UNIT_CUBE).contains(at));
     assert_ne!(monotonicity(expr, var(0), &Undefined, &UNIT_CUBE), Monotonicity::Constant);
-    assert!(tighten(&[(expr.clone(), Interval::new(at - 9.0, at + 9.0))], &Undefined, &UNIT_CUBE).unwrap()[0].1.contains(0.5));
+    assert!(
+        tighten(&[(expr.clone(), Interval::new(at - 9.0, at + 9.0))], &Undefined, &UNIT_CUBE).unwrap()[0]
+            .1
+            .contains(0.5)
+    );
     let plane = estimator(expr, Side::Under, &[0.5], &Undefined, &UNIT_CUBE).unwrap();
     assert!(at_most(value(&plane, &[0.5]).unwrap(), at));
 }

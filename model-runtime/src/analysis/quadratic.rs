@@ -65,7 +65,8 @@ impl<'n> Expander<'n> {
         while let Some((id, weight)) = pending.pop_last() {
             let node = self.network.node(id);
             self.spend(1 + node.operands.len())?;
-            let mut pass_on = |(factor, operand): (f64, NodeId)| *pending.entry(operand).or_default() += weight * factor;
+            let mut pass_on =
+                |(factor, operand): (f64, NodeId)| *pending.entry(operand).or_default() += weight * factor;
             match (node.term, self.network.divisor(id)) {
                 (Term::Constant(value), _) => affine.constant += weight * value,
                 (Term::Sum(constant), _) => {

@@ -20,7 +20,8 @@ pub(crate) fn is_positive_semidefinite(entries: impl IntoIterator<Item = (usize,
     if !diagonal.iter().all(|&(_, _, weight)| weight > 0.0 && weight.is_finite()) {
         return false;
     }
-    let rows: HashMap<_, _> = diagonal.iter().enumerate().map(|(row, entry)| (entry.0, (row, entry.2.sqrt()))).collect();
+    let rows: HashMap<_, _> =
+        diagonal.iter().enumerate().map(|(row, entry)| (entry.0, (row, entry.2.sqrt()))).collect();
     let slack = (16.0 * f64::EPSILON * rows.len() as f64).min(1e-10);
     let mut upper = Vec::with_capacity(couplings.len() + rows.len());
     let mut radii = vec![0.0; rows.len()];
@@ -49,10 +50,19 @@ fn cholesky(size: usize, upper: &[Triplet<usize, usize, f64>]) -> Option<()> {
     let mut factor = Vec::new();
     factor.try_reserve_exact(symbolic.len_val()).ok()?;
     factor.resize(symbolic.len_val(), 0.0);
-    let mut scratch = MemBuffer::try_new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default())).ok()?;
+    let mut scratch =
+        MemBuffer::try_new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default())).ok()?;
     let (matrix, stack) = (matrix.as_ref(), MemStack::new(&mut scratch));
     symbolic
-        .factorize_numeric_llt(&mut factor, matrix, Side::Upper, Default::default(), Par::Seq, stack, Default::default())
+        .factorize_numeric_llt(
+            &mut factor,
+            matrix,
+            Side::Upper,
+            Default::default(),
+            Par::Seq,
+            stack,
+            Default::default(),
+        )
         .ok()
         .map(drop)
 }

@@ -103,6 +103,8 @@ impl Binary {
         match (self, a.as_point(), b.as_point()) {
             (Self::Divide, _, Some(_)) | (Self::Power, _, Some(0.0)) => Curvature::Linear,
             (Self::Power | Self::SignPower, _, Some(1.0)) => Curvature::Linear,
+            // Flat, but with holes wherever the divisor vanishes.
+            (Self::Divide, Some(0.0), _) if b.contains(0.0) => Curvature::Unknown,
             (Self::Divide, Some(_), _) => Curvature::Convex.through(sign(b)).through(sign(a)),
             (Self::Power, _, Some(exponent)) if is_even(exponent) && (exponent > 0.0 || a.has_one_sign()) => {
                 Curvature::Convex

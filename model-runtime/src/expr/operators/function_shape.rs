@@ -75,7 +75,8 @@ impl Function {
     pub(crate) fn interval(self, x: Interval) -> Interval {
         let facts = self.facts();
         let x = x.intersection(facts.domain);
-        let is_singular = |at: f64| (at == facts.domain.lo() || at == facts.domain.hi()) && self.value(at).is_infinite();
+        let is_singular =
+            |at: f64| (at == facts.domain.lo() || at == facts.domain.hi()) && self.value(at).is_infinite();
         if x.is_empty() || x.as_point().is_some_and(is_singular) {
             return Interval::EMPTY;
         }

@@ -1,9 +1,9 @@
 //! An expression together with its model.
 
+mod analysis;
 mod derivatives;
 mod differentiator;
 mod queries;
-mod analysis;
 mod text;
 mod values;
 
