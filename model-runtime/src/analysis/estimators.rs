@@ -85,12 +85,38 @@ impl Shares {
     }
 }
 
+/// The constant of an estimator, with the size of what cancelled in it.
+#[derive(Default)]
+struct Offset {
+    sum: f64,
+    magnitude: f64,
+}
+
+impl Offset {
+    /// Rounding below this is left alone, so that simple estimators have simple numbers.
+    const NEGLIGIBLE: f64 = 1e-10;
+
+    fn add(&mut self, share: f64, plane: &Plane, point: &[f64]) {
+        if share != 0.0 {
+            let rise: f64 = plane.slopes.iter().zip(point).map(|(slope, x)| (slope * x).abs()).sum();
+            self.sum += share * plane.constant;
+            self.magnitude += share.abs() * (plane.constant.abs() + rise);
+        }
+    }
+
+    /// Moved away from the function by what rounding may have cost.
+    fn on(&self, side: Side) -> f64 {
+        let error = 16.0 * f64::EPSILON * self.magnitude;
+        if error < Self::NEGLIGIBLE { self.sum } else { self.sum + side.end_of(Interval::new(-error, error)) }
+    }
+}
+
 impl Sweep<'_> {
     fn run(&self, side: Side, whole_tangents: bool) -> Option<Expr> {
         let ranges = &self.shapes.ranges;
         let mut shares = vec![Shares::default(); self.network.len()];
         *shares[self.network.roots[0]].on(side) = 1.0;
-        let (mut constant, mut terms) = (0.0, Vec::new());
+        let (mut constant, mut terms) = (Offset::default(), Vec::new());
         for id in self.network.ids().rev() {
             let (node, mut own) = (self.network.node(id), shares[id]);
             let total = own.under + own.over + own.tangent;
@@ -99,7 +125,7 @@ impl Sweep<'_> {
                 continue;
             }
             if let Some(value) = self.constant(id) {
-                constant += if total == 0.0 { 0.0 } else { total * value };
+                constant.add(total, &Plane::new(value, Vec::new()), &[]);
                 continue;
             }
             let point = node.gather(&self.values);
@@ -111,7 +137,7 @@ impl Sweep<'_> {
                     let flat = || Plane::new(side.end_of(ranges[id]), Vec::new());
                     let plane =
                         (!ranges[id].is_empty()).then(|| node.estimator(side, &point, ranges))?.unwrap_or_else(flat);
-                    constant += share * plane.constant;
+                    constant.add(share, &plane, &point);
                     for (&operand, &slope) in node.operands.iter().zip(&plane.slopes) {
                         *shares[operand].on(side.times(slope)) += share * slope;
                     }
@@ -119,7 +145,7 @@ impl Sweep<'_> {
             }
             if own.tangent != 0.0 || own.needs_tangent {
                 let plane = self.sharp[id].then(|| node.tangent(&point, ranges))??;
-                constant += own.tangent * plane.constant;
+                constant.add(own.tangent, &plane, &point);
                 for (&operand, &slope) in node.operands.iter().zip(&plane.slopes) {
                     shares[operand].tangent += own.tangent * slope;
                     shares[operand].needs_tangent |=
@@ -129,6 +155,7 @@ impl Sweep<'_> {
         }
         terms.sort_by_key(|&(var, _)| var);
         let (vars, weights): (Vec<_>, Vec<_>) = terms.into_iter().map(|(var, weight)| (Expr::var(var), weight)).unzip();
+        let constant = constant.on(side);
         let is_finite = constant.is_finite() && weights.iter().all(|weight| weight.is_finite());
         is_finite.then(|| Expr::weighted_sum(constant, weights, vars))
     }
