@@ -16,23 +16,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let a: Vec<Vec<f64>> = (0..ROWS).map(|_| (0..COLS).map(|_| noise()).collect()).collect();
     let b: Vec<f64> = (0..ROWS).map(|_| noise()).collect();
 
-    let mut m = model! { <Linear> var x[COLS]; expr residual = a @ x - b; }?;
+    let (mut m, names) = model! { <Linear> var x[COLS]; expr residual = a @ x - b; }?.split();
     let mut figure = plot::Figure::default();
-    let mut report = |m: &Model<Linear, _>, residual: &Exprs<Int, Linear>, penalty: &str| {
+    let mut report = |m: &Model<Linear>, penalty: &str| {
         let s = m.solve()?;
         println!("{penalty:<20}{:>10.4}", s.objective());
-        figure.histogram(penalty, &s.values(residual), 4.0);
+        figure.histogram(penalty, &s.values(&names.residual), 4.0);
         Ok::<_, Error>(())
     };
 
-    model! { extend m; use expr m.residual[..]; minimize norm_inf(residual); }?;
-    report(&m, &m.residual, "largest residual")?;
+    model! { extend m; use expr names.residual[..]; minimize norm_inf(residual); }?;
+    report(&m, "largest residual")?;
 
-    model! { extend m; use expr m.residual[..]; minimize norm1(residual); }?;
-    report(&m, &m.residual, "1-norm")?;
+    model! { extend m; use expr names.residual[..]; minimize norm1(residual); }?;
+    report(&m, "1-norm")?;
 
-    model! { extend m; use expr m.residual[..] as r; minimize sum(max(0, abs(r) - 0.75, 2 * abs(r) - 2.25)); }?;
-    report(&m, &m.residual, "dead zone")?;
+    model! { extend m; use expr names.residual[..] as r; minimize sum(max(0, abs(r) - 0.75, 2 * abs(r) - 2.25)); }?;
+    report(&m, "dead zone")?;
 
     Ok(figure.save("approximation.svg")?)
 }
