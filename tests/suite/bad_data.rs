@@ -48,6 +48,7 @@ fn keys_that_are_missing_or_repeated() {
     refused(model! { var x[0]; minimize abs(x[0]) + (x[1] + x[2]) * x[3] + sin(x[4]); }, MissingKey, &["`x["]);
     refused(model! { var x; expr e[t in 0..3] = x + e[t + 1]; }, MissingKey, &["`e[0]`", "`e[1]` so far"]);
     refused(model! { var x; expr e[t in [5, 2]] = x + e[t]; }, MissingKey, &["`e[5]` so far"]);
+    refused(model! { var x[2]; constraint c[t in 0..2usize]: x[t] <= x[t - 1]; }, MissingKey, &["`c[0]`", "`x[-1]`"]);
     refused(model! { var x; minimize max(x for _ in 0..0); }, Empty, &["`max` has no terms"]);
 }
 

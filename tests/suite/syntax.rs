@@ -96,6 +96,7 @@ fn the_arm_not_taken_is_not_evaluated() -> Result<(), Error> {
     let need = [4, 1, 2];
     let m = model! {
         var stock[t in 0..3usize] >= 0;
+        /// A doc comment is just a comment.
         var buy[3] >= 0;
         minimize sum(if t == 0 { 1 } else if t == 1 { 3 } else { 1 / 2 } * buy[t] for t in 0..3);
         constraint [t in 0..3]: stock[t] == if t == 0 { 0 } else { stock[t - 1] } + buy[t] - need[t];

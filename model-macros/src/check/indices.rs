@@ -183,9 +183,21 @@ impl Checker<'_> {
                 (_, true) => Selection::Each,
                 _ => Selection::One,
             };
-            select(self.rust(index, Usage::Index))
+            let tokens = self.rust(index, Usage::Index);
+            select(self.without_underflow(index).unwrap_or(tokens))
         });
         Some(Key { selections: selections.collect(), len, is_one_integer })
+    }
+
+    /// For `t - 1`, the same key in a type that cannot underflow: `x[-1]` is then a missing key, not a panic.
+    fn without_underflow(&self, index: &Expr) -> Option<proc_macro2::TokenStream> {
+        let Expr::Binary(syn::ExprBinary { left, op: syn::BinOp::Sub(minus), right, .. }) = bare(index) else {
+            return None;
+        };
+        let step =
+            integer_literal(right).filter(|_| matches!(&**left, Expr::Path(_)) && self.is_integer(left))? as i128;
+        let at = proc_macro2::Span::mixed_site().located_at(minus.span);
+        Some(quote::quote_spanned!(at=> (#left as ::core::primitive::i128).wrapping_sub(#step)))
     }
 
     fn is_integer(&self, index: &Expr) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Factors are pushed down to the leaves, so a linear or quadratic term is a single call that allocates nothing.
 
+use super::identity::identity;
 use super::{Expander, number};
 use crate::check::{Kind, Term};
 use crate::vocabulary::{Binary, Fold, Level, Sign};
@@ -41,6 +42,13 @@ impl ToTokens for Weight {
     }
 }
 
+/// One variable of a run of linear terms.
+pub(super) struct Entry {
+    identity: Option<String>,
+    var: Ident,
+    weights: Vec<Weight>,
+}
+
 /// What is being written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Target {
@@ -69,6 +77,31 @@ fn monomial<'a>(term: &'a Term, factors: &mut Vec<(&'a Term, bool)>) -> Option<&
 impl Expander {
     /// Statements that add `weight * term` to what is being written.
     pub(super) fn accumulate(&mut self, term: &Term, weight: &Weight, target: Target) -> TokenStream {
+        let outer = std::mem::take(&mut self.linear_run);
+        let code = self.add(term, weight, target);
+        let run = std::mem::replace(&mut self.linear_run, outer);
+        let entries: Vec<_> = run.iter().map(|Entry { var, weights, .. }| quote!((#(#weights)+*, #var))).collect();
+        let builder = &self.builder;
+        match &entries[..] {
+            [] => code,
+            [only] => quote!(#code #builder.linear #only;),
+            _ => quote!(#code #builder.linear_run(&[#(#entries),*]);),
+        }
+    }
+
+    /// Holds a linear term back until the straight-line code around it ends, so that repeats merge at compile time.
+    fn add_linear(&mut self, var: &Term, weight: &Weight) -> TokenStream {
+        let identity = identity(var);
+        if let Some(entry) = self.linear_run.iter_mut().find(|entry| identity.is_some() && entry.identity == identity) {
+            entry.weights.push(weight.clone());
+            return quote!();
+        }
+        let (local, handle) = (self.fresh("var"), self.handle(var));
+        self.linear_run.push(Entry { identity, var: local.clone(), weights: vec![weight.clone()] });
+        quote!(let #local = #handle;)
+    }
+
+    fn add(&mut self, term: &Term, weight: &Weight, target: Target) -> TokenStream {
         if term.facts.value == Some(0.0) && weight.local.is_none() {
             return quote!();
         }
@@ -82,23 +115,18 @@ impl Expander {
             return code;
         }
         match &term.kind {
-            Kind::Symbol(_) if term.is_var() => {
-                let var = self.handle(term);
-                self.statement_call("linear", [quote!(#weight), var])
-            }
+            Kind::Symbol(_) if term.is_var() => self.add_linear(term, weight),
             Kind::Sum(terms) => self.sum(terms, weight, target),
             Kind::Multiply(pair) => match pair.iter().position(|factor| !factor.facts.is_symbolic) {
                 Some(data) => self.weighted(weight, &[(&pair[data], false)], |this, weight| {
-                    this.accumulate(&pair[1 - data], weight, target)
+                    this.add(&pair[1 - data], weight, target)
                 }),
                 None => self.product(&pair[0], &pair[1], weight),
             },
             Kind::Binary(Binary::Divide, pair) if !pair[1].facts.is_symbolic => {
-                self.weighted(weight, &[(&pair[1], true)], |this, weight| this.accumulate(&pair[0], weight, target))
+                self.weighted(weight, &[(&pair[1], true)], |this, weight| this.add(&pair[0], weight, target))
             }
-            Kind::Binary(Binary::Power, pair) if pair[1].facts.value == Some(1.0) => {
-                self.accumulate(&pair[0], weight, target)
-            }
+            Kind::Binary(Binary::Power, pair) if pair[1].facts.value == Some(1.0) => self.add(&pair[0], weight, target),
             Kind::Binary(Binary::Power, pair)
                 if pair[1].facts.value == Some(2.0) && term.facts.level == Level::Quadratic =>
             {
@@ -141,7 +169,7 @@ impl Expander {
         }
         for (sign, term) in rest {
             let weight = Weight { literal: sign.factor() * weight.literal, ..weight.clone() };
-            code.extend(self.accumulate(term, &weight, target));
+            code.extend(self.add(term, &weight, target));
         }
         code
     }

@@ -4,6 +4,7 @@
 //! so nothing of the user's can clash with it.
 
 mod accumulate;
+mod identity;
 mod names;
 mod operands;
 mod statements;
@@ -23,6 +24,7 @@ struct Expander {
     num_locals: usize,
     /// What the running statement needs before its loops.
     preamble: TokenStream,
+    linear_run: Vec<accumulate::Entry>,
 }
 
 pub fn expand(model: &Model, runtime_crate: &TokenStream) -> TokenStream {
@@ -30,8 +32,13 @@ pub fn expand(model: &Model, runtime_crate: &TokenStream) -> TokenStream {
     // `$crate` cannot be moved to the user's tokens, so an error in a call through it would underline the whole model.
     let import = quote!(use #runtime_crate::__private as #runtime;);
     let (builder, class) = (local("builder"), local("class"));
-    let mut expander =
-        Expander { runtime: runtime.clone(), builder: builder.clone(), num_locals: 0, preamble: quote!() };
+    let mut expander = Expander {
+        runtime: runtime.clone(),
+        builder: builder.clone(),
+        num_locals: 0,
+        preamble: quote!(),
+        linear_run: Vec::new(),
+    };
     let statements = model.statements.iter().map(|statement| {
         let code = expander.statement(statement);
         let fits = statement.highest.filter(|_| model.base.is_some()).map(|(level, region)| {

@@ -1,10 +1,11 @@
 //! Turns a nonlinear term into one template over a table of variables and data.
 
 use super::accumulate::Weight;
+use super::identity::identity;
 use super::{Expander, number};
-use crate::check::{Access, Kind, Selection, Term};
+use crate::check::{Kind, Term};
 use crate::vocabulary::{Binary, Fold, Function, Level, Relation, Sign, variant};
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 /// A larger pattern is built as a tree: its derivatives would be too much code.
@@ -40,43 +41,6 @@ pub(super) struct Pattern<'a> {
     pub vars: Vec<&'a Term>,
     pub data: Vec<&'a Term>,
     pub formulas: Vec<&'a Term>,
-}
-
-/// Whether tokens hold no call and no block, so that evaluating them twice gives the same value.
-fn is_pure(tokens: &TokenStream) -> bool {
-    let tokens: Vec<_> = tokens.clone().into_iter().collect();
-    tokens.iter().enumerate().all(|(position, token)| {
-        let TokenTree::Group(group) = token else { return true };
-        let is_applied = position > 0
-            && !matches!(&tokens[position - 1], TokenTree::Punct(punct) if !"!>".contains(punct.as_char()));
-        match group.delimiter() {
-            Delimiter::Brace => false,
-            Delimiter::Parenthesis if is_applied => false,
-            _ => is_pure(&group.stream()),
-        }
-    })
-}
-
-/// Equal for two terms only if they surely have the same value.
-fn identity(term: &Term) -> Option<String> {
-    let pure = |tokens: &TokenStream| is_pure(tokens).then(|| tokens.to_string());
-    match &term.kind {
-        Kind::Data(data) => pure(data),
-        Kind::Symbol(symbol) => {
-            let key = match &symbol.access {
-                Access::Single => String::new(),
-                Access::At(position) => position.to_string(),
-                Access::Keyed(selections, _) => (selections.iter())
-                    .map(|selection| {
-                        if let Selection::One(index) = selection { pure(index).map(|index| index + ",") } else { None }
-                    })
-                    .collect::<Option<_>>()?,
-                Access::Whole | Access::Earlier(..) => return None,
-            };
-            Some(format!("{}[{key}]", symbol.local))
-        }
-        _ => None,
-    }
 }
 
 fn slot<'a>(slots: &mut Vec<&'a Term>, term: &'a Term) -> usize {

@@ -10,6 +10,9 @@ pub fn statements<'a>(tokens: &'a [TokenTree], diagnostics: &mut Diagnostics) ->
     let mut statements = Vec::new();
     let mut start = 0;
     for end in 0..=tokens.len() {
+        if is_doc_comment(&tokens[start..end]) {
+            start = end;
+        }
         let statement = &tokens[start..end];
         let next = tokens.get(end);
         let is_ended = next.is_some_and(|next| is_punct(next, ';'));
@@ -41,4 +44,9 @@ fn starts_another(statement: &[TokenTree], next: &TokenTree) -> bool {
         [.., last] => !BEFORE_AN_OPERAND.iter().any(|word| is_word(last, word)),
     };
     follows_operand && KEYWORDS.iter().any(|keyword| is_word(next, keyword))
+}
+
+fn is_doc_comment(tokens: &[TokenTree]) -> bool {
+    let [hash, TokenTree::Group(attribute)] = tokens else { return false };
+    is_punct(hash, '#') && attribute.stream().into_iter().next().is_some_and(|first| is_word(&first, "doc"))
 }

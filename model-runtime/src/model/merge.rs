@@ -3,6 +3,16 @@
 /// Up to this length, comparing every pair is faster than anything else.
 const SHORT: usize = 8;
 
+/// A quick test that most rows pass. `false` means that merging must find out.
+#[inline]
+pub(crate) fn surely_distinct(indices: &[u32]) -> bool {
+    let bit = |index: u32| 1u64 << (index % 64);
+    indices.is_sorted_by(|a, b| a < b)
+        || indices.len() <= SHORT
+            && (indices.iter().fold(0, |seen, &index| seen | bit(index)).count_ones() as usize == indices.len()
+                || (1..indices.len()).all(|position| !indices[..position].contains(&indices[position])))
+}
+
 #[derive(Default)]
 pub(crate) struct Merger {
     /// For each variable, where it stands in the row being merged. Stale entries are told by reading that place.

@@ -42,7 +42,7 @@ pub trait Indexed {
     type Item: Item;
 
     fn name(&self) -> &'static str;
-    fn position<Q: Find<Self::Keys> + ?Sized>(&self, key: &Q) -> Option<usize>;
+    fn find<Q: Find<Self::Keys> + ?Sized>(&self, key: &Q) -> Option<Self::Item>;
     fn key_at(&self, position: usize) -> <Self::Keys as KeyType>::Value;
     /// `None` for a scalar that stands for any number of equal elements.
     fn length(&self) -> Option<usize>;
@@ -62,8 +62,8 @@ impl<K: KeyType, H: Handle> Indexed for Family<K, H> {
     }
 
     #[inline]
-    fn position<Q: Find<K> + ?Sized>(&self, key: &Q) -> Option<usize> {
-        self.keys.position(key)
+    fn find<Q: Find<K> + ?Sized>(&self, key: &Q) -> Option<H> {
+        self.keys.position(key).map(|position| self.nth(position))
     }
 
     fn key_at(&self, position: usize) -> K::Value {
@@ -116,8 +116,8 @@ impl<T: Item> Indexed for Column<T> {
     }
 
     #[inline]
-    fn position<Q: Find<Int> + ?Sized>(&self, key: &Q) -> Option<usize> {
-        key.offset(&self.items.len().counting())
+    fn find<Q: Find<Int> + ?Sized>(&self, key: &Q) -> Option<T> {
+        key.offset(&self.items.len().counting()).map(|position| self.items[position].clone())
     }
 
     fn key_at(&self, position: usize) -> usize {
@@ -289,8 +289,8 @@ impl Builder {
 
     #[inline]
     pub fn member<F: Indexed, Q: Lookup<F::Keys> + ?Sized>(&mut self, family: &F, key: &Q) -> F::Item {
-        match family.position(key) {
-            Some(position) => family.element(position),
+        match family.find(key) {
+            Some(member) => member,
             None => {
                 self.fail_missing(family.name(), &|| key_text(key));
                 Item::absent()

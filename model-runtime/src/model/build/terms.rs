@@ -7,6 +7,7 @@ use super::{Builder, Problem};
 use crate::expr::template::{Table, Template};
 use crate::expr::{Expr, Kind, Role, Var};
 use crate::model::functions::{Product, Terms};
+use crate::model::merge::surely_distinct;
 use crate::problem::Col;
 
 /// Where an open subexpression starts.
@@ -36,6 +37,12 @@ impl Builder {
     #[inline]
     pub fn linear(&mut self, weight: f64, var: Var) {
         self.sink.linear.push(var.position(), weight);
+    }
+
+    #[inline]
+    pub fn linear_run(&mut self, terms: &[(f64, Var)]) {
+        self.sink.linear.indices.extend(terms.iter().map(|&(_, var)| Col::from(var).0));
+        self.sink.linear.values.extend(terms.iter().map(|&(weight, _)| weight));
     }
 
     #[inline]
@@ -219,7 +226,7 @@ impl Builder {
     #[inline]
     fn tidy(&mut self, start: usize) {
         let (indices, values) = (&self.sink.linear.indices[start..], &self.sink.linear.values[start..]);
-        if !(indices.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.is_normal())) {
+        if !(surely_distinct(indices) && values.iter().all(|value| value.is_normal())) {
             self.merge(start);
         }
     }

@@ -60,6 +60,8 @@ impl<K: KeyType> List<K> {
         table.insert_unique(hash(&(position as u32)), position as u32, hash);
     }
 
+    // Kept out of line, so that the arithmetic for a grid is small enough to inline.
+    #[inline(never)]
     fn position<Q: Find<K> + ?Sized>(&self, key: &Q) -> Option<usize> {
         let table = self.positions.get_or_init(|| {
             let mut table = HashTable::with_capacity(self.keys.len());

@@ -35,9 +35,14 @@ impl Store {
     }
 
     fn refreshed(&self, level: Level, mut lowered: Lowered) -> Option<Lowered> {
-        let today = self.numbers(lowered.readings.iter().map(|reading| &reading.formula));
-        let has_changed = |reading: usize| lowered.readings[reading].value != today[reading];
-        let is_stale = |&dependent: &usize| lowered.dependents[dependent].1.clone().any(has_changed);
+        let values = (0..).zip(lowered.params.iter().zip(&self.symbols.params));
+        let changed: Vec<u32> = values.filter(|(_, (old, new))| old != new).map(|(position, _)| position).collect();
+        lowered.params.clone_from(&self.symbols.params);
+        let is_stale = |&dependent: &usize| {
+            lowered.readings[lowered.dependents[dependent].1.clone()]
+                .iter()
+                .any(|reading| reading.may_hold_any(&changed))
+        };
         let stale: Vec<usize> = (0..lowered.dependents.len()).filter(is_stale).collect();
         Pass::run_again(self, level, &mut lowered, &stale)?;
         Some(lowered)

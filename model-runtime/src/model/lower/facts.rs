@@ -1,5 +1,6 @@
 //! What lowering must know about each node before it looks inside.
 
+use super::footprint::Footprint;
 use crate::expr::{Binary, Definitions, Expr, Function, Graph, Kind, Level, NodeId, evaluate_all};
 use crate::model::functions::Product;
 use crate::problem::{Bounds, Sense};
@@ -129,6 +130,7 @@ pub(super) struct Survey<'a> {
     pub facts: Vec<Fact>,
     /// How many times each node is an operand or a root.
     pub uses: Vec<u32>,
+    pub footprints: Vec<Footprint>,
 }
 
 impl<'a> Survey<'a> {
@@ -139,7 +141,13 @@ impl<'a> Survey<'a> {
         for &node in graph.ids().flat_map(|id| graph.operands(id)).chain(graph.roots()) {
             uses[node] = uses[node].saturating_add(1);
         }
-        let mut survey = Self { facts: Vec::with_capacity(graph.len()), graph, values, uses };
+        let mut footprints: Vec<Footprint> = Vec::with_capacity(graph.len());
+        for id in graph.ids() {
+            let own =
+                if let Kind::Param(param) = graph.node(id).kind() { Footprint::of(param) } else { Footprint::EMPTY };
+            footprints.push(graph.operands(id).iter().fold(own, |all, &operand| all.union(footprints[operand])));
+        }
+        let mut survey = Self { footprints, facts: Vec::with_capacity(graph.len()), graph, values, uses };
         for id in survey.graph.ids() {
             let mut fact = survey.derive(id);
             let copied = u64::from(fact.size) * u64::from(survey.uses[id].saturating_sub(1));

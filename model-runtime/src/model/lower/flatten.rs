@@ -30,18 +30,12 @@ impl Form {
     }
 }
 
-/// An expression over parameters, with the value that lowering used.
-#[derive(Clone, Debug)]
-pub(super) struct Reading {
-    pub formula: Expr,
-    pub value: f64,
-}
-
 pub(super) struct Flattener<'a, 's> {
     pub survey: &'s Survey<'a>,
     pub helpers: &'s mut Helpers,
     pub ties: VecDeque<PendingTie>,
-    pub readings: Vec<Reading>,
+    /// The expressions over parameters whose values have been used.
+    pub readings: Vec<NodeId>,
     pub origin: Site,
 }
 
@@ -56,11 +50,10 @@ pub(super) struct Agenda {
 impl Flattener<'_, '_> {
     /// The value of a node without variables. What has been read decides when a function must be lowered again.
     pub fn read(&mut self, id: NodeId) -> f64 {
-        let (formula, value) = (self.survey.graph.node(id), self.survey.values[id]);
-        if formula.as_constant().is_none() {
-            self.readings.push(Reading { formula: formula.clone(), value });
+        if self.survey.graph.node(id).as_constant().is_none() {
+            self.readings.push(id);
         }
-        value
+        self.survey.values[id]
     }
 
     fn schedule(&mut self, id: NodeId, weight: f64, agenda: &mut Agenda, form: &mut Form) {

@@ -6,6 +6,7 @@
 mod cache;
 mod facts;
 mod flatten;
+mod footprint;
 mod helpers;
 mod pass;
 
@@ -17,7 +18,7 @@ use super::functions::Product;
 use super::store::{Site, Store};
 use crate::expr::{Expr, Level, Role};
 use crate::problem::{Col, Problem, Row};
-use flatten::Reading;
+use footprint::Footprint;
 use helpers::{Helpers, Tie};
 use pass::{Job, Pass};
 use std::ops::Range;
@@ -46,7 +47,10 @@ pub(crate) struct Lowered {
     helpers: Helpers,
     /// One for each row after the user's.
     ties: Vec<Tie>,
-    readings: Vec<Reading>,
+    /// The values that the parameters had.
+    params: Vec<f64>,
+    /// One for each expression over parameters whose value was used.
+    readings: Vec<Footprint>,
     /// The functions that depend on parameters, each with its span of `readings`.
     dependents: Vec<(Job, Range<usize>)>,
 }
@@ -54,6 +58,7 @@ pub(crate) struct Lowered {
 impl Lowered {
     fn new(store: &Store, level: Level) -> Result<Self, Invalid> {
         let mut lowered = Self { helpers: Helpers::after(store.columns.bounds.len()), ..Self::default() };
+        lowered.params.clone_from(&store.symbols.params);
         Pass::run_all(store, level, &mut lowered)?;
         Ok(lowered)
     }
@@ -85,3 +90,6 @@ impl Lowered {
         row.index().checked_sub(num_user_rows).map_or(Site::Row(row), |tie| self.ties[tie].origin)
     }
 }
+
+#[cfg(test)]
+mod tests;

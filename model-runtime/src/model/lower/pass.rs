@@ -1,7 +1,8 @@
 //! Lowers functions one at a time: all of them, or again those whose parameters have changed.
 
 use super::facts::{Side, Survey};
-use super::flatten::{Agenda, Flattener, Form, Reading};
+use super::flatten::{Agenda, Flattener, Form};
+use super::footprint::Footprint;
 use super::helpers::Tie;
 use super::{Curved, Lowered, Remainder};
 use crate::expr::{Expr, Level, NodeId, Role, Scope};
@@ -65,7 +66,7 @@ impl<'a, 's> Pass<'a, 's> {
         let mut pass = Pass::new(store, level, &survey, &mut helpers);
         pass.user_function(Site::Objective)?;
         lowered.set_objective(&pass.form, pass.flattener.helpers.width());
-        lowered.note_readings(Job::User(Site::Objective), &mut pass.flattener.readings);
+        lowered.note_readings(Job::User(Site::Objective), pass.readings());
         let mut copied = 0;
         for row in special {
             lowered.copy_rows(store, copied..row.index());
@@ -76,13 +77,13 @@ impl<'a, 's> Pass<'a, 's> {
             }
             pass.user_function(Site::Row(row))?;
             lowered.push_row(&pass.form, pass.bounds);
-            lowered.note_readings(Job::User(Site::Row(row)), &mut pass.flattener.readings);
+            lowered.note_readings(Job::User(Site::Row(row)), pass.readings());
         }
         lowered.copy_rows(store, copied..rows.bounds.len());
         while let Some((tie, body)) = pass.flattener.ties.pop_front() {
             pass.tie(&tie, body)?;
             lowered.push_row(&pass.form, pass.bounds);
-            lowered.note_readings(Job::Tie(lowered.ties.len()), &mut pass.flattener.readings);
+            lowered.note_readings(Job::Tie(lowered.ties.len()), pass.readings());
             lowered.ties.push(tie);
         }
         lowered.problem.cost.resize(helpers.width(), 0.0);
@@ -114,8 +115,7 @@ impl<'a, 's> Pass<'a, 's> {
             }
             .ok()?;
             (pass.flattener.ties.is_empty() && pass.flattener.readings.len() == readings.len()).then_some(())?;
-            lowered.readings[readings].swap_with_slice(&mut pass.flattener.readings);
-            pass.flattener.readings.clear();
+            lowered.readings[readings].iter_mut().zip(pass.readings()).for_each(|(old, new)| *old = new);
             match job {
                 Job::User(Site::Objective) => lowered.set_objective(&pass.form, pass.flattener.helpers.width()),
                 Job::User(Site::Row(row)) => lowered.replace_row(row, &pass.form, pass.bounds)?,
@@ -129,6 +129,11 @@ impl<'a, 's> Pass<'a, 's> {
         Some(())
     }
 
+    /// What the last job has read.
+    fn readings(&self) -> impl ExactSizeIterator<Item = Footprint> {
+        self.flattener.readings.iter().map(|&id| self.flattener.survey.footprints[id])
+    }
+
     fn take_roots(&mut self, count: usize) -> &'s [NodeId] {
         let taken;
         (taken, self.roots) = self.roots.split_at(count);
@@ -137,6 +142,7 @@ impl<'a, 's> Pass<'a, 's> {
 
     fn start(&mut self, origin: Site) {
         self.flattener.origin = origin;
+        self.flattener.readings.clear();
         let Form { constant, cols, weights, quadratic, remaining } = &mut self.form;
         *constant = 0.0;
         cols.clear();
@@ -193,9 +199,9 @@ impl<'a, 's> Pass<'a, 's> {
             true => format!("`{}`", symbols.label(Role::Var, symbols.var_at(col).0)),
             false => "a term".to_owned(),
         };
-        if let Some(Reading { formula, value }) = self.flattener.readings.iter().find(|reading| reading.value.is_nan())
-        {
-            return Some(Invalid::not_finite(describe(formula, symbols), *value));
+        let survey = self.flattener.survey;
+        if let Some(&id) = self.flattener.readings.iter().find(|&&id| survey.values[id].is_nan()) {
+            return Some(Invalid::not_finite(describe(survey.graph.node(id), symbols), f64::NAN));
         }
         let linear = form.cols.iter().map(|&col| Col(col)).zip(form.weights.iter().copied());
         let mut coefficients = linear.chain(form.quadratic.iter().map(|&(weight, col, _)| (col, weight)));
@@ -218,7 +224,7 @@ impl<'a, 's> Pass<'a, 's> {
 fn describe(formula: &Expr, scope: &dyn Scope) -> String {
     match formula.as_handle() {
         Some((role, id)) => format!("the {role} `{}`", scope.label(role, id)),
-        None => "an expression over parameters".to_owned(),
+        None => format!("`{}`", crate::expr::text::excerpt(formula, scope)),
     }
 }
 
@@ -232,10 +238,10 @@ impl Curved {
 }
 
 impl Lowered {
-    fn note_readings(&mut self, job: Job, readings: &mut Vec<Reading>) {
-        if !readings.is_empty() {
+    fn note_readings(&mut self, job: Job, readings: impl ExactSizeIterator<Item = Footprint>) {
+        if readings.len() > 0 {
             self.dependents.push((job, self.readings.len()..self.readings.len() + readings.len()));
-            self.readings.append(readings);
+            self.readings.extend(readings);
         }
     }
 
