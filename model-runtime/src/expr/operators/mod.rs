@@ -11,7 +11,7 @@ mod shape;
 mod tests;
 mod user;
 
-pub use binary::{Binary, Partials};
+pub use binary::Binary;
 pub use function::Function;
 pub(crate) use function::Parity;
 pub use interval::Interval;
