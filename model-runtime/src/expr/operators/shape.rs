@@ -157,7 +157,7 @@ impl Side {
 /// ```
 /// use model_runtime::{Plane, Side};
 /// // sin(x) lies between -1 and 1.
-/// let estimator = |side| Plane::new(if side == Side::Under { -1.0 } else { 1.0 }, vec![0.0]);
+/// let estimator = |side: Side| Plane::new(if side == Side::Under { -1.0 } else { 1.0 }, vec![0.0]);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plane {
