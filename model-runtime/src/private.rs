@@ -1,5 +1,6 @@
 //! What generated code uses. None of it is part of the public interface.
 
+pub use crate::diff::kernel;
 pub use crate::expr::template::{Step, Template};
 pub use crate::expr::{Binary, Constant, Expr, Function, Linear, Named, Nonlinear, Number, Param, Quadratic};
 pub use crate::expr::{Relation, Var, symbol::Role};

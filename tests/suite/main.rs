@@ -5,6 +5,7 @@ mod bad_data;
 mod composition;
 mod editing;
 mod hygiene;
+mod kernels;
 mod keys;
 mod piecewise;
 mod random_programs;

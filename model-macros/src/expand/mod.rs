@@ -5,6 +5,7 @@
 
 mod accumulate;
 mod identity;
+mod kernel;
 mod names;
 mod operands;
 mod statements;

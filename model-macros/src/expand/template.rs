@@ -2,6 +2,7 @@
 
 use super::accumulate::Weight;
 use super::identity::identity;
+use super::kernel::Kernels;
 use super::{Expander, number};
 use crate::check::{Kind, Term};
 use crate::vocabulary::{Binary, Fold, Function, Level, Relation, Sign, variant};
@@ -11,6 +12,7 @@ use quote::quote;
 /// A larger pattern is built as a tree: its derivatives would be too much code.
 const MOST_VARS: usize = 16;
 const MOST_STEPS: usize = 400;
+const MOST_OPERATIONS: usize = 1500;
 
 /// One node of a pattern. Its operands are the results of the steps before it, as on a stack.
 #[derive(Clone, Copy)]
@@ -35,6 +37,20 @@ pub(super) enum Step {
     Not,
 }
 
+impl Step {
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Max(count) | Self::Min(count) => count,
+            Self::If => 3,
+            Self::Add | Self::Subtract | Self::Multiply | Self::Binary(_) | Self::Compare(_) | Self::And | Self::Or => {
+                2
+            }
+            Self::Negate | Self::Function(_) | Self::Not => 1,
+            Self::Constant(_) | Self::Var(_) | Self::Data(_) | Self::Formula(_) => 0,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Pattern<'a> {
     pub steps: Vec<Step>,
@@ -57,7 +73,8 @@ impl<'a> Pattern<'a> {
     fn of(terms: &[(Sign, &'a Term)]) -> Option<Self> {
         let mut pattern = Self::default();
         pattern.sum(terms.iter().copied())?;
-        (pattern.vars.len() <= MOST_VARS && pattern.steps.len() <= MOST_STEPS).then_some(pattern)
+        let is_small = pattern.vars.len() <= MOST_VARS && pattern.steps.len() <= MOST_STEPS;
+        (is_small && Kernels::of(&pattern).size() <= MOST_OPERATIONS).then_some(pattern)
     }
 
     fn sum(&mut self, terms: impl Iterator<Item = (Sign, &'a Term)>) -> Option<()> {
@@ -193,7 +210,8 @@ impl Expander {
             quote!(#runtime::Step::#name #argument)
         });
         let (num_vars, num_data, num_formulas) = (pattern.vars.len(), pattern.data.len(), pattern.formulas.len());
-        quote!(const { &#runtime::Template { steps: &[#(#steps),*], num_vars: #num_vars, num_data: #num_data, num_formulas: #num_formulas } })
+        let kernels = self.kernel_fields(&Kernels::of(pattern));
+        quote!(const { &#runtime::Template { steps: &[#(#steps),*], num_vars: #num_vars, num_data: #num_data, num_formulas: #num_formulas, #kernels } })
     }
 
     pub(super) fn variant_path(&self, kind: &str, value: impl std::fmt::Debug) -> TokenStream {

@@ -4,6 +4,8 @@ mod failure;
 mod forward;
 mod hessian;
 mod jacobian;
+#[allow(missing_docs, reason = "only generated code uses it")]
+pub mod kernel;
 mod program;
 mod record;
 mod schedule;

@@ -37,6 +37,8 @@ pub enum Fault {
 pub struct EvaluationError {
     fault: Fault,
     culprit: Option<Box<Culprit>>,
+    /// Which of a model's functions failed, and when.
+    context: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -64,7 +66,11 @@ impl EvaluationError {
     }
 
     pub(crate) fn of_whole(fault: Fault) -> Self {
-        Self { fault, culprit: None }
+        Self { fault, culprit: None, context: None }
+    }
+
+    pub(crate) fn in_context(self, context: String) -> Self {
+        Self { context: Some(context), ..self }
     }
 
     /// A value that is not finite is traced down from `node` to where it arose.
@@ -95,6 +101,7 @@ impl EvaluationError {
         };
         Self {
             fault,
+            context: None,
             culprit: Some(Box::new(Culprit { text: excerpt(&expr, scope), expr, value: value(node), arguments })),
         }
     }
@@ -113,6 +120,7 @@ impl Culprit {
 impl fmt::Display for EvaluationError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOVE: &str = "choose another point, or add bounds that keep the variables away from this one";
+        self.context.iter().try_for_each(|context| write!(f, "{context}: "))?;
         let Some(culprit) = &self.culprit else {
             return f.write_str(match self.fault {
                 Fault::TooDense => {

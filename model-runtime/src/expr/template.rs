@@ -4,7 +4,7 @@ use super::{Binary, Expr, Function, Op, Relation, Var};
 use std::ops::Range;
 
 /// One node of a template. Its operands are the results of the steps before it, as on a stack.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     Constant(f64),
     /// The variable in this slot of a member.
@@ -35,6 +35,57 @@ pub struct Template {
     pub num_vars: usize,
     pub num_data: usize,
     pub num_formulas: usize,
+    pub value: Kernel,
+    /// Has one result for each variable slot.
+    pub gradient: Kernel,
+    /// Has one result for each pair of slots in `hessian_pattern`.
+    pub hessian: Kernel,
+    pub hessian_pattern: &'static [(u16, u16)],
+}
+
+impl Template {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.steps == other.steps
+    }
+}
+
+/// Compiled code that fills the results of a batch, and says whether all are finite.
+pub type Kernel = fn(Batch) -> bool;
+
+/// Consecutive members of a family. There are as many as `results` has room for.
+pub struct Batch<'a> {
+    pub(crate) vars: &'a [u32],
+    pub(crate) data: &'a [f64],
+    pub(crate) point: &'a [f64],
+    pub(crate) results: &'a mut [f64],
+}
+
+impl Batch<'_> {
+    #[inline(always)]
+    pub fn run<const VARS: usize, const DATA: usize, const RESULTS: usize>(
+        self,
+        compute: impl Fn([f64; VARS], [f64; DATA]) -> [f64; RESULTS],
+    ) -> bool {
+        let (mut member, mut is_finite) = (0, true);
+        // Plain loops: each template instantiates this, and iterator adaptors would slow the user's debug build.
+        while member * RESULTS < self.results.len() {
+            let (mut vars, mut data, mut slot) = ([0.0; VARS], [0.0; DATA], 0);
+            while slot < VARS {
+                vars[slot] = self.point[self.vars[member * VARS + slot] as usize];
+                slot += 1;
+            }
+            data.copy_from_slice(&self.data[member * DATA..][..DATA]);
+            is_finite &= store(&compute(vars, data), &mut self.results[member * RESULTS..][..RESULTS]);
+            member += 1;
+        }
+        is_finite
+    }
+}
+
+#[inline]
+fn store(results: &[f64], out: &mut [f64]) -> bool {
+    out.copy_from_slice(results);
+    results.iter().fold(true, |is_finite, result| is_finite & result.is_finite())
 }
 
 /// The members of one family. Member `k` adds `weights[k]` times the template to the function `lanes[k]`.
@@ -64,7 +115,7 @@ impl Table {
 
     /// One member as a tree, without its weight.
     pub fn tree(&self, member: usize, var_at: impl Fn(u32) -> Var) -> Expr {
-        let Template { steps, num_vars, num_data, num_formulas } = *self.template;
+        let Template { steps, num_vars, num_data, num_formulas, .. } = *self.template;
         let mut stack: Vec<Expr> = Vec::new();
         for &step in steps {
             let at = |stride: usize, slot: u16| member * stride + usize::from(slot);

@@ -227,8 +227,7 @@ impl<C: Class, N> Model<C, N> {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn start_point(&self) -> Vec<f64> {
-        let starts = self.store.start_values().into_iter().zip(self.store.column_bounds(0..self.num_vars()));
-        starts.map(|(start, bounds)| start.unwrap_or(0f64.max(bounds.lo).min(bounds.hi))).collect()
+        self.store.start_point()
     }
 
     /// A parameter's value.

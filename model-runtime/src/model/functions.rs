@@ -2,17 +2,8 @@
 
 use crate::expr::template::Table;
 use crate::expr::{Expr, Op, Var};
-use crate::problem::{Col, Compressed};
+use crate::problem::{Col, Compressed, Product};
 use std::ops::Range;
-
-/// `weight * left * right`, added to the function `lane`.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Product<T> {
-    pub lane: u32,
-    pub weight: f64,
-    pub left: T,
-    pub right: T,
-}
 
 /// The terms of several functions, each of which is a lane. Every list is in the order of the lanes.
 #[derive(Clone, Debug, Default)]

@@ -8,6 +8,7 @@ pub(crate) mod data;
 pub(crate) mod directory;
 mod edit;
 pub(crate) mod error;
+mod evaluator;
 mod failure;
 mod family;
 pub(crate) mod functions;
@@ -17,6 +18,7 @@ mod inspect;
 pub(crate) mod keys;
 pub(crate) mod lower;
 mod merge;
+mod smooth;
 mod solution;
 mod solving;
 #[allow(missing_docs, reason = "generated code uses what is undocumented")]
@@ -26,6 +28,7 @@ mod tighten;
 
 pub use data::SparseMatrix;
 pub use error::{Invalid, InvalidKind};
+pub use evaluator::Evaluator;
 pub use failure::{Infeasible, Stopped, Unbounded};
 pub use family::{Constraints, Exprs, Family, Members, Params, Vars};
 pub use grow::NewVar;

@@ -2,12 +2,14 @@
 
 use super::failure::Evidence;
 use super::lower::Lowered;
+use super::smooth::{Pinned, is_convex_form};
 use super::store::Store;
 use super::{Infeasible, Invalid, InvalidKind, Model, Solution, Stopped, Unbounded};
 use crate::Error;
 use crate::expr::{Class, Level, Role};
-use crate::problem::Bounds;
+use crate::problem::{Bounds, Symmetric};
 use crate::solve::{Answer, Infeasibility, Options, Outcome, Report, StopReason, Unboundedness, solve};
+use crate::solve::{Start, Status, solve_nonlinear, solve_quadratic};
 
 impl<C: Class, N> Model<C, N> {
     /// Solves with the default [`Options`]. A solution has always been checked on this model, as it was written.
@@ -38,23 +40,51 @@ impl<C: Class, N> Model<C, N> {
     /// # Errors
     /// As for [`solve`](Self::solve), and [`Error::Invalid`] for an option out of range.
     pub fn solve_with(&self, options: &Options) -> Result<Solution, Error> {
-        self.store.solve(C::LEVEL, options)
+        self.store.solve(C::LEVEL, None, options)
+    }
+
+    /// Solves again after edits, starting from an earlier solution of this model.
+    ///
+    /// ```
+    /// use model_runtime::prelude::*;
+    /// let mut m = model! { param target = 2; var x; minimize (x - target)^4 + exp(x); }?;
+    /// let first = m.solve()?;
+    /// m.set(m.target, 2.1);
+    /// assert!(m.resolve(&first)?.value(m.x) > first.value(m.x));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and [`Error::Invalid`] for a solution of another model.
+    #[track_caller]
+    pub fn resolve(&self, earlier: &Solution) -> Result<Solution, Error> {
+        self.resolve_with(earlier, &Options::new())
+    }
+
+    /// The same as [`resolve`](Self::resolve), with options.
+    ///
+    /// # Errors
+    /// As for [`resolve`](Self::resolve) and [`solve_with`](Self::solve_with).
+    #[track_caller]
+    pub fn resolve_with(&self, earlier: &Solution, options: &Options) -> Result<Solution, Error> {
+        earlier.check_origin(&self.store.symbols)?;
+        self.store.solve(C::LEVEL, Some(earlier), options)
     }
 }
 
 impl Store {
-    fn solve(&self, level: Level, options: &Options) -> Result<Solution, Error> {
+    fn solve(&self, level: Level, earlier: Option<&Solution>, options: &Options) -> Result<Solution, Error> {
         options.check().map_err(|problem| Invalid::new(InvalidKind::Option, problem))?;
         if let Some(mistake) = self.refused_edit.with(Option::take) {
             return Err(mistake.into());
         }
         let lowered = self.lower(level)?;
-        self.check_supported(&lowered)?;
-        let Report { outcome, iterations } = solve(&lowered.problem, options);
+        self.check_supported()?;
+        let (Report { outcome, iterations }, best_status) = self.run_solver(&lowered, earlier, options)?;
         let symbols = self.symbols.clone();
         match outcome {
             Outcome::Solved(answer) => match self.in_users_terms(&lowered, answer, options) {
-                Some(answer) => Ok(Solution::new(self, &lowered.problem, answer, iterations)),
+                Some(answer) => Ok(Solution::new(self, &lowered.problem, answer, best_status, iterations)),
                 None => Err(Stopped { reason: StopReason::Numerical, iterations }.into()),
             },
             Outcome::Infeasible(proof) => {
@@ -66,20 +96,48 @@ impl Store {
                 Err(Unbounded { symbols, point, ray, iterations }.into())
             }
             Outcome::Stopped(reason) => Err(Stopped { reason, iterations }.into()),
+            Outcome::Undefined(point) => Err(self.explain_undefined(&lowered, &point, ", at the start point")),
         }
     }
 
-    fn check_supported(&self, lowered: &Lowered) -> Result<(), Invalid> {
+    /// Picks the solver by the terms that are really there. Gives the status that a finished solve has, too.
+    fn run_solver(
+        &self,
+        lowered: &Lowered,
+        earlier: Option<&Solution>,
+        options: &Options,
+    ) -> Result<(Report, Status), Invalid> {
+        let Lowered { problem, objective, rows, .. } = lowered;
+        let has_linear_rows = rows.quadratic.is_empty() && rows.remaining.is_empty() && !self.has_table_members(false);
+        if has_linear_rows && objective.remaining.is_empty() && !self.has_table_members(true) {
+            if objective.quadratic.is_empty() {
+                return Ok((solve(problem, options), Status::Optimal));
+            }
+            if is_convex_form(&objective.quadratic, 1.0) {
+                let hessian = Symmetric::of(problem.num_cols(), &objective.quadratic);
+                return Ok((solve_quadratic(problem, &hessian, options), Status::Optimal));
+            }
+        }
+        let mut smooth = self.smooth(lowered, Pinned::Constant, options.num_threads())?;
+        let report = solve_nonlinear(&mut smooth, &self.warm_start(lowered, earlier)?, options);
+        let is_global = matches!(report.outcome, Outcome::Solved(_)) && self.is_convex(lowered, &smooth);
+        Ok((report, if is_global { Status::Optimal } else { Status::LocallyOptimal }))
+    }
+
+    /// What is new since the earlier solve starts as it would without one.
+    fn warm_start(&self, lowered: &Lowered, earlier: Option<&Solution>) -> Result<Start, Invalid> {
+        let mut point = self.start_point();
+        point.iter_mut().zip(earlier.map_or(&[][..], Solution::point)).for_each(|(start, &value)| *start = value);
+        let multipliers = earlier.map(|earlier| earlier.multipliers_for(self, &lowered.problem));
+        Ok(Start { values: self.start(lowered, point)?, multipliers })
+    }
+
+    fn check_supported(&self) -> Result<(), Invalid> {
         if let Some(col) = self.columns.integer.iter().position(|&integer| integer) {
             let problem = "no solver here takes integer variables; declare it without `integer` or `binary`";
             return Err(
                 Invalid::new(InvalidKind::Unsupported, problem).at(self.symbols.place_at(Role::Var, col as u32))
             );
-        }
-        let curved = [&lowered.objective, &lowered.rows];
-        let tables = self.objective.function.tables.iter().chain(&self.rows.functions.tables);
-        if curved.iter().any(|terms| !terms.quadratic.is_empty() || !terms.remaining.is_empty()) || tables.count() > 0 {
-            return Err(Invalid::new(InvalidKind::Unsupported, "no solver here takes quadratic or nonlinear terms"));
         }
         Ok(())
     }

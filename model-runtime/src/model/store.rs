@@ -202,6 +202,13 @@ impl Store {
         starts
     }
 
+    /// Each variable's start value, or else the value within its bounds that is nearest to 0.
+    pub fn start_point(&self) -> Vec<f64> {
+        let (starts, bounds) = (self.start_values(), self.column_bounds(0..self.columns.bounds.len()));
+        let nearest = |bounds: Bounds| Some(0f64.max(bounds.lo).min(bounds.hi)).filter(|value| value.is_finite());
+        starts.into_iter().zip(bounds).map(|(start, bounds)| start.or(nearest(bounds)).unwrap_or(0.0)).collect()
+    }
+
     /// The ends of a row's range, at today's parameters.
     pub fn row_bounds(&self, row: Row) -> Bounds {
         self.rows.ranges.get(&row).map_or(self.rows.bounds[row.index()], |ends| {

@@ -1,11 +1,17 @@
 //! Plain standard-form data: all that a solver sees.
 
 mod bounds;
+mod curved;
 mod index;
+mod pattern;
+mod smooth;
 mod sparse;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use curved::{Curved, Product, Remainder, Symmetric};
 pub(crate) use index::{Col, Row};
+pub(crate) use pattern::Pattern;
+pub(crate) use smooth::{Context, Smooth, Terms, Undefined};
 pub(crate) use sparse::Compressed;
 
 /// Whether the objective is minimised or maximised.

@@ -16,11 +16,11 @@ mod vector;
 mod verify;
 
 pub use options::{Method, Options};
-pub(crate) use outcome::{Answer, Infeasibility, Outcome, Report, Unboundedness};
+pub(crate) use outcome::{Answer, Infeasibility, Multipliers, Outcome, Report, Start, Unboundedness};
 pub use outcome::{Status, StopReason};
 pub use progress::Progress;
 
-use crate::problem::Problem;
+use crate::problem::{Problem, Smooth, Symmetric};
 use search::Search;
 
 /// Solves `problem`. Every point and certificate in the report has passed `verify` on `problem` itself.
@@ -31,4 +31,14 @@ pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
             Method::Auto | Method::Ipm => Search::new(problem, options).run(),
         },
     }
+}
+
+/// Solves `problem` with `x · hessian x / 2` added to its objective, which must be convex.
+pub(crate) fn solve_quadratic(_problem: &Problem, _hessian: &Symmetric, _options: &Options) -> Report {
+    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
+}
+
+/// Finds a local optimum. An answer that was not stopped has passed the check of the first-order conditions.
+pub(crate) fn solve_nonlinear(_problem: &mut Smooth, _start: &Start, _options: &Options) -> Report {
+    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
 }

@@ -155,6 +155,10 @@ impl Options {
         self.feasibility_tolerance
     }
 
+    pub(crate) fn num_threads(&self) -> usize {
+        self.threads
+    }
+
     /// Names the first setting that is out of range.
     pub(crate) fn check(&self) -> Result<(), String> {
         let tolerances = [

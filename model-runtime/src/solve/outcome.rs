@@ -49,6 +49,10 @@ pub enum StopReason {
     Numerical,
     /// The factorisation needs more memory than could be had.
     OutOfMemory,
+    /// A nonlinear solve came to rest where constraints are violated. That is no proof that the model is infeasible.
+    LocallyInfeasible,
+    /// The iterates of a nonlinear solve grew without limit. That is no proof that the model is unbounded.
+    Diverging,
 }
 
 impl fmt::Display for StopReason {
@@ -60,6 +64,12 @@ impl fmt::Display for StopReason {
             Self::Numerical => {
                 "rounding errors kept every result from passing the check; \
                  choose units that bring the coefficients closer together, or loosen the tolerances"
+            }
+            Self::LocallyInfeasible => {
+                "no nearby point violates the constraints less; the model may be infeasible, or need other start values"
+            }
+            Self::Diverging => {
+                "the variables grow without limit; the model may be unbounded, or need bounds or other start values"
             }
             Self::OutOfMemory => "the factorisation does not fit in memory; free some, or make the model sparser",
         })
@@ -78,6 +88,23 @@ pub(crate) enum Outcome {
     Infeasible(Infeasibility),
     Unbounded(Unboundedness),
     Stopped(StopReason),
+    /// A function or a derivative has no finite value at this start point, nor at those tried near it.
+    Undefined(Vec<f64>),
+}
+
+/// Where a solve starts. Each vector has the length of the problem that is solved.
+#[derive(Clone, Debug)]
+pub(crate) struct Start {
+    pub values: Vec<f64>,
+    /// From an earlier answer, where `values` are that answer's.
+    pub multipliers: Option<Multipliers>,
+}
+
+/// As in an `Answer`.
+#[derive(Clone, Debug)]
+pub(crate) struct Multipliers {
+    pub duals: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
 }
 
 /// A checked feasible point.
@@ -92,7 +119,7 @@ pub(crate) struct Answer {
     pub activities: Vec<f64>,
     /// The objective's change per unit added to both bounds of each row: positive where the lower one binds.
     pub duals: Vec<f64>,
-    /// `cost - rowsᵀ · duals`.
+    /// The objective's gradient minus the rows' gradients times `duals`.
     pub reduced_costs: Vec<f64>,
 }
 

@@ -6,9 +6,9 @@
 use super::{Builder, Problem};
 use crate::expr::template::{Table, Template};
 use crate::expr::{Expr, Kind, Role, Var};
-use crate::model::functions::{Product, Terms};
+use crate::model::functions::Terms;
 use crate::model::merge::surely_distinct;
-use crate::problem::Col;
+use crate::problem::{Col, Product};
 
 /// Where an open subexpression starts.
 #[derive(Clone, Copy, Default)]

@@ -2,8 +2,7 @@
 
 use super::footprint::Footprint;
 use crate::expr::{Binary, Definitions, Expr, Function, Graph, Kind, Level, NodeId, evaluate_all};
-use crate::model::functions::Product;
-use crate::problem::{Bounds, Sense};
+use crate::problem::{Bounds, Product, Sense};
 
 /// Which way a function is pressed by its bounds or by the objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

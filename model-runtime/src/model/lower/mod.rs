@@ -14,29 +14,13 @@ pub(crate) use cache::Cache;
 pub(crate) use facts::{Side, first_misplaced};
 
 use super::Invalid;
-use super::functions::Product;
 use super::store::{Site, Store};
-use crate::expr::{Expr, Level, Role};
-use crate::problem::{Col, Problem, Row};
+use crate::expr::{Level, Role};
+use crate::problem::{Col, Curved, Problem, Row};
 use footprint::Footprint;
 use helpers::{Helpers, Tie};
 use pass::{Job, Pass};
 use std::ops::Range;
-
-/// Terms beyond the linear ones. The lane of each is its row.
-#[derive(Clone, Default)]
-pub(crate) struct Curved {
-    pub quadratic: Vec<Product<Col>>,
-    pub remaining: Vec<Remainder>,
-}
-
-/// `weight * expr`, where `expr` is neither linear nor quadratic.
-#[derive(Clone)]
-pub(crate) struct Remainder {
-    pub lane: u32,
-    pub weight: f64,
-    pub expr: Expr,
-}
 
 /// A model as a minimisation at today's parameters. The model's tables complete it.
 #[derive(Clone, Default)]

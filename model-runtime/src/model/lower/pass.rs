@@ -1,16 +1,16 @@
 //! Lowers functions one at a time: all of them, or again those whose parameters have changed.
 
+use super::Lowered;
 use super::facts::{Side, Survey};
 use super::flatten::{Agenda, Flattener, Form};
 use super::footprint::Footprint;
 use super::helpers::Tie;
-use super::{Curved, Lowered, Remainder};
 use crate::expr::{Expr, Level, NodeId, Role, Scope};
 use crate::model::Invalid;
-use crate::model::functions::{Product, of_lane, span_of_lane};
+use crate::model::functions::{of_lane, span_of_lane};
 use crate::model::merge::Merger;
 use crate::model::store::{Site, Store};
-use crate::problem::{Bounds, Col, Row};
+use crate::problem::{Bounds, Col, Curved, Product, Remainder, Row};
 use std::collections::VecDeque;
 
 /// One function of the lowered problem.

@@ -2,14 +2,16 @@
 
 mod table;
 
+use super::directory::Source;
+use super::error::Place;
 use super::keys::KeyType;
 use super::store::Store;
 use super::symbols::Symbols;
-use super::{Constraint, Family, Invalid};
+use super::{Constraint, Family, Invalid, InvalidKind};
 use crate::Error;
-use crate::expr::{Expr, Graph, Handle, IntoExpr, Kind, Role, Var, evaluate_all};
-use crate::problem::{Bounds, Problem, Row};
-use crate::solve::{Answer, Status, StopReason};
+use crate::expr::{Expr, Graph, Handle, IntoExpr, Kind, Role, Scope, Var, evaluate_all};
+use crate::problem::{Bounds, Problem, Row, Sense};
+use crate::solve::{Answer, Multipliers, Status, StopReason};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
@@ -35,8 +37,11 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Solution {
     symbols: Arc<Symbols>,
-    /// For the user's variables and rows, and in the user's sense.
+    /// In the user's sense. The helpers' entries follow those of the user's variables and rows.
     answer: Box<Answer>,
+    sense: Sense,
+    status: Status,
+    /// Of the user's rows.
     row_bounds: Vec<Bounds>,
     removed: BTreeSet<Row>,
     iterations: usize,
@@ -51,13 +56,19 @@ fn or_panic<T>(result: Result<T, Error>) -> T {
 }
 
 impl Solution {
-    pub(super) fn new(store: &Store, problem: &Problem, mut answer: Answer, iterations: usize) -> Self {
-        let (num_vars, num_rows, sign) =
-            (store.columns.bounds.len(), store.rows.bounds.len(), store.objective.sense.sign());
-        answer.values.truncate(num_vars);
-        answer.reduced_costs.truncate(num_vars);
-        answer.activities.truncate(num_rows);
-        answer.duals.truncate(num_rows);
+    /// `best_status` is that of a solve that was not stopped.
+    pub(super) fn new(
+        store: &Store,
+        problem: &Problem,
+        mut answer: Answer,
+        best_status: Status,
+        iterations: usize,
+    ) -> Self {
+        let (num_rows, sign) = (store.rows.bounds.len(), store.objective.sense.sign());
+        let status = if answer.stopped.is_some() { Status::Feasible } else { best_status };
+        if status == Status::LocallyOptimal {
+            answer.gap = f64::INFINITY;
+        }
         // Adding zero turns -0 into 0.
         for number in answer.duals.iter_mut().chain(&mut answer.reduced_costs).chain([&mut answer.objective]) {
             *number = sign * *number + 0.0;
@@ -66,15 +77,54 @@ impl Solution {
         Self {
             symbols: store.symbols.clone(),
             answer: Box::new(answer),
+            sense: store.objective.sense,
+            status,
             row_bounds: problem.row_bounds[..num_rows].to_vec(),
             removed: store.rows.removed.clone(),
             iterations,
         }
     }
 
+    /// Fails unless `symbols` are those of the solved model, or grew from them.
+    #[track_caller]
+    pub(super) fn check_origin(&self, symbols: &Symbols) -> Result<(), Invalid> {
+        let directory = &self.symbols.directory;
+        let is_kept = |role| {
+            directory.blocks(role).iter().zip(symbols.directory.blocks(role)).all(|(old, new)| old.stamp == new.stamp)
+        };
+        if is_kept(Role::Var) && is_kept(Role::Constraint) {
+            return Ok(());
+        }
+        let problem = "the earlier solution belongs to another model; start from one of this model, or call `solve`";
+        Err(Invalid::new(InvalidKind::ForeignHandle, problem).at(Place::call(Source::caller())))
+    }
+
+    /// The multipliers, laid out for the model as it is now. Those of helpers carry over if there are as many.
+    pub(super) fn multipliers_for(&self, store: &Store, problem: &Problem) -> Multipliers {
+        let moved = |old: &[f64], old_own: usize, own: usize, len: usize| {
+            let mut new = vec![0.0; len];
+            let (kept, helpers) = (old_own.min(own), &old[old_own..]);
+            new[..kept].copy_from_slice(&old[..kept]);
+            if helpers.len() == len - own {
+                new[own..].copy_from_slice(helpers);
+            }
+            new.into_iter().map(|multiplier| self.sense.sign() * multiplier).collect()
+        };
+        let Answer { duals, reduced_costs, .. } = &*self.answer;
+        Multipliers {
+            duals: moved(duals, self.row_bounds.len(), store.rows.bounds.len(), problem.num_rows()),
+            reduced_costs: moved(
+                reduced_costs,
+                self.symbols.num_vars(),
+                store.columns.bounds.len(),
+                problem.num_cols(),
+            ),
+        }
+    }
+
     /// How good the point is known to be.
     pub fn status(&self) -> Status {
-        if self.answer.stopped.is_some() { Status::Feasible } else { Status::Optimal }
+        self.status
     }
 
     /// Why the solve ended before it had shown optimality, where the status is [`Status::Feasible`].
@@ -99,7 +149,7 @@ impl Solution {
 
     /// Every variable's value, in declaration order.
     pub fn point(&self) -> &[f64] {
-        &self.answer.values
+        &self.answer.values[..self.symbols.num_vars()]
     }
 
     /// The value of a variable, a parameter or any expression.

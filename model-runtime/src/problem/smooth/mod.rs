@@ -1,0 +1,119 @@
+//! A nonlinear problem, with its first and second derivatives.
+
+mod family;
+mod part;
+
+pub(crate) use part::{Context, Terms};
+
+use super::{Pattern, Problem};
+use crate::diff::Failure;
+use part::Part;
+
+/// A value or a derivative is not finite at the point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Undefined;
+
+impl From<Failure> for Undefined {
+    fn from(_: Failure) -> Self {
+        Self
+    }
+}
+
+/// Minimise `objective(x)` with `rows(x)` and `x` within the bounds of `linear`.
+///
+/// Evaluating allocates nothing, and every slice must have its exact length.
+#[derive(Clone)]
+pub(crate) struct Smooth {
+    /// The bounds, and the linear part of each function.
+    pub linear: Problem,
+    pub jacobian_pattern: Pattern,
+    /// The lower triangle.
+    pub hessian_pattern: Pattern,
+    /// Whether a row has no terms beyond those in `linear`.
+    pub is_linear: Vec<bool>,
+    /// The linear coefficients, laid out by `jacobian_pattern`.
+    constant_jacobian: Vec<f64>,
+    objective: Part,
+    rows: Part,
+}
+
+fn all_finite(values: &[f64]) -> Result<(), Undefined> {
+    values.iter().all(|value| value.is_finite()).then_some(()).ok_or(Undefined)
+}
+
+impl Smooth {
+    /// Fails where the derivatives are too dense to be held.
+    pub fn new(linear: Problem, objective: &Terms, rows: &Terms, context: &Context) -> Result<Self, Failure> {
+        let (num_rows, num_cols) = (linear.num_rows(), linear.num_cols());
+        let mut is_linear = vec![true; num_rows];
+        rows.lanes().for_each(|row| is_linear[row as usize] = false);
+        let mut objective = Part::new(objective, 1, num_cols, context);
+        let mut rows = Part::new(rows, num_rows, num_cols, context);
+
+        let mut pairs = Vec::new();
+        objective.jacobian_pairs(&mut pairs)?;
+        objective.jacobian_places = pairs.drain(..).map(|(_, col)| col).collect();
+
+        rows.jacobian_pairs(&mut pairs)?;
+        let num_curved = pairs.len();
+        (0..num_rows).for_each(|row| pairs.extend(linear.rows.lane(row).map(|(col, _)| (row as u32, col as u32))));
+        let (jacobian_pattern, mut places) = Pattern::merged(num_rows, num_cols, &pairs);
+        let mut constant_jacobian = vec![0.0; jacobian_pattern.num_entries()];
+        places
+            .drain(num_curved..)
+            .zip(&linear.rows.values)
+            .for_each(|(place, &value)| constant_jacobian[place as usize] = value);
+        places.shrink_to_fit();
+        rows.jacobian_places = places;
+
+        pairs.clear();
+        objective.hessian_pairs(&mut pairs)?;
+        let num_in_objective = pairs.len();
+        rows.hessian_pairs(&mut pairs)?;
+        let (hessian_pattern, mut places) = Pattern::merged(num_cols, num_cols, &pairs);
+        rows.hessian_places = places.split_off(num_in_objective);
+        objective.hessian_places = places;
+        Ok(Self { linear, jacobian_pattern, hessian_pattern, is_linear, constant_jacobian, objective, rows })
+    }
+
+    pub fn objective(&mut self, point: &[f64]) -> Result<f64, Undefined> {
+        let mut value =
+            [self.linear.offset + self.linear.cost.iter().zip(point).map(|(cost, x)| cost * x).sum::<f64>()];
+        self.objective.add_values(point, &mut value)?;
+        all_finite(&value).map(|()| value[0])
+    }
+
+    pub fn gradient(&mut self, point: &[f64], out: &mut [f64]) -> Result<(), Undefined> {
+        out.copy_from_slice(&self.linear.cost);
+        self.objective.add_gradients(point, out)
+    }
+
+    pub fn rows(&mut self, point: &[f64], out: &mut [f64]) -> Result<(), Undefined> {
+        for (row, value) in out.iter_mut().enumerate() {
+            *value = self.linear.rows.lane(row).map(|(col, weight)| weight * point[col]).sum();
+        }
+        self.rows.add_values(point, out)?;
+        all_finite(out)
+    }
+
+    /// One value for each entry of `jacobian_pattern`.
+    pub fn jacobian(&mut self, point: &[f64], out: &mut [f64]) -> Result<(), Undefined> {
+        out.copy_from_slice(&self.constant_jacobian);
+        self.rows.add_gradients(point, out)
+    }
+
+    /// The Hessian of `objective_factor * objective + multipliers · rows`: one value for each entry of `hessian_pattern`.
+    pub fn hessian(
+        &mut self,
+        point: &[f64],
+        objective_factor: f64,
+        multipliers: &[f64],
+        out: &mut [f64],
+    ) -> Result<(), Undefined> {
+        out.fill(0.0);
+        if objective_factor != 0.0 {
+            self.objective.add_hessians(point, &[objective_factor], out)?;
+        }
+        self.rows.add_hessians(point, multipliers, out)
+    }
+}
