@@ -3,6 +3,7 @@
 mod analysis;
 mod bad_data;
 mod composition;
+mod derivatives;
 mod editing;
 mod hygiene;
 mod kernels;
