@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     analysis: "docs/analysis.md",
+    expressions: "docs/expressions.md",
     files: "docs/files.md",
     language: "docs/language.md",
     solving: "docs/solving.md",
