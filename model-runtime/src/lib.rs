@@ -29,6 +29,7 @@ mod solve;
 #[path = "private.rs"]
 pub mod __private;
 
+pub use analysis::Parts;
 pub use error::Error;
 pub use expr::text::{Notation, ParseError};
 pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};

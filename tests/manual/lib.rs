@@ -14,5 +14,7 @@ pages! {
     expressions: "docs/expressions.md",
     files: "docs/files.md",
     language: "docs/language.md",
+    simplifying: "docs/simplifying.md",
     solving: "docs/solving.md",
+    text: "docs/text.md",
 }

@@ -10,7 +10,9 @@ mod kernels;
 mod keys;
 mod piecewise;
 mod random_programs;
+mod simplifying;
 mod syntax;
+mod text;
 mod vectors;
 
 use model_runtime::prelude::*;

@@ -1,16 +1,30 @@
 //! The value of every node at a point.
 
 use super::operators::{greatest, least};
-use super::{Definitions, Graph, Kind};
+use super::{Definitions, Graph, Kind, NodeId};
 use num_traits::Float;
 
 /// One value for each node of `graph`. A value outside a function's domain gives NaN or an infinity, which reaches
 /// only the nodes that need it: an arm that is not taken does no harm. A variable beyond `point` is NaN.
 pub(crate) fn evaluate_all<T: Float>(graph: &Graph<'_>, scope: &dyn Definitions, point: &[T]) -> Vec<T> {
+    evaluate_with(graph, scope, point, |_, _| None)
+}
+
+/// As `evaluate_all`, but `given` may supply a node's value. It sees the values of the earlier nodes.
+pub(crate) fn evaluate_with<T: Float>(
+    graph: &Graph<'_>,
+    scope: &dyn Definitions,
+    point: &[T],
+    given: impl Fn(NodeId, &[T]) -> Option<T>,
+) -> Vec<T> {
     let real = |value: f64| T::from(value).unwrap_or_else(T::nan);
     let truth = |holds: bool| if holds { T::one() } else { T::zero() };
     let mut values: Vec<T> = Vec::with_capacity(graph.len());
     for id in graph.ids() {
+        if let Some(value) = given(id, &values) {
+            values.push(value);
+            continue;
+        }
         let operands = graph.operands(id);
         let at = |position: usize| values[operands[position]];
         let all = || operands.iter().map(|&operand| values[operand]);

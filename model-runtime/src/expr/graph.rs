@@ -103,6 +103,13 @@ impl<'a> Graph<'a> {
         &self.operands[self.starts[id.position()]..self.starts[id.position() + 1]]
     }
 
+    /// For each node, how often it is an operand or a root.
+    pub fn mentions(&self) -> Vec<usize> {
+        let mut mentions = vec![0; self.len()];
+        self.operands.iter().chain(&self.roots).for_each(|&id| mentions[id] += 1);
+        mentions
+    }
+
     /// One for each root given, in order.
     pub fn roots(&self) -> &[NodeId] {
         &self.roots

@@ -32,7 +32,7 @@ pub use class::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadr
 pub(crate) use comparison::Limits;
 pub use comparison::{Comparison, Relation};
 pub use error::{EvaluationError, Fault};
-pub(crate) use evaluate::evaluate_all;
+pub(crate) use evaluate::{evaluate_all, evaluate_with};
 pub(crate) use graph::{Graph, NodeId};
 pub use node::{Expr, Kind};
 pub(crate) use node::{Identity, Op};

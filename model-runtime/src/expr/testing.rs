@@ -146,3 +146,23 @@ pub(crate) fn on_small_stack(work: impl FnOnce() + Send) {
         std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, work).expect("a thread starts");
     });
 }
+
+/// The value, unless a node is undefined, very large, or so near a jump or the edge of a domain that rounding matters.
+pub(crate) fn steady_value(expr: &Expr, definitions: &dyn super::Definitions, point: &[f64]) -> Option<f64> {
+    use super::{Graph, Kind, evaluate_all};
+    let graph = Graph::new([expr], definitions);
+    let values = evaluate_all(&graph, definitions, point);
+    let is_steady = |id| {
+        let at = |position: usize| values[graph.operands(id)[position]];
+        let margin = match graph.node(id).kind() {
+            Kind::Compare(_) => at(0) - at(1),
+            Kind::Function(Function::Asin | Function::Acos | Function::Acosh | Function::Atanh) => at(0).abs() - 1.0,
+            Kind::Binary(Binary::Divide) => at(1),
+            Kind::Binary(Binary::Power) if graph.node(id).children()[1].as_constant() == Some(2.0) => 1.0,
+            Kind::Binary(_) | Kind::Function(Function::Sqrt | Function::Ln | Function::Entropy) => at(0),
+            _ => 1.0,
+        };
+        values[id].abs() < 1e3 && margin.abs() > 1e-3
+    };
+    graph.ids().all(is_steady).then(|| values[graph.roots()[0]])
+}

@@ -158,6 +158,11 @@ impl UserOperator {
         self.0.is_integral(integral)
     }
 
+    /// Tells apart operators that have the same name.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn simplify(&self, arguments: &[Expr]) -> Option<Expr> {
         self.0.simplify(arguments)
     }

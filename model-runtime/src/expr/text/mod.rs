@@ -10,12 +10,15 @@ mod names;
 mod outline;
 mod parser;
 mod printer;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 pub use error::ParseError;
 pub(crate) use listing::Statement;
 pub(crate) use parser::parse;
 pub(crate) use printer::excerpt;
+pub(crate) use vocabulary::plain_name;
 
 use super::{Definitions, Expr, Graph, Id, Role, Scope, Undefined, Var};
 use std::fmt;

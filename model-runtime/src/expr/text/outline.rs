@@ -41,8 +41,7 @@ pub(super) fn write<'a>(
     graph: &Graph<'a>,
     out: &mut dyn fmt::Write,
 ) -> fmt::Result {
-    let mut mentions = vec![0usize; graph.len()];
-    graph.ids().flat_map(|id| graph.operands(id)).chain(graph.roots()).for_each(|&id| mentions[id] += 1);
+    let mentions = graph.mentions();
     let mut numbers = vec![None; graph.len()];
     let mut numbered = 0;
     let mut roots = graph.roots().iter();

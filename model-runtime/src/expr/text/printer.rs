@@ -32,11 +32,9 @@ impl<'a> Printer<'a> {
             ids.iter().fold(1, |total: usize, id| total.saturating_add(sizes[id.position()]))
         };
         let mut sizes = Vec::with_capacity(graph.len());
-        let mut mentions = vec![0usize; graph.len()];
-        graph.roots().iter().for_each(|&root| mentions[root] += 1);
+        let mentions = graph.mentions();
         for id in graph.ids() {
             sizes.push(total(&sizes, graph.operands(id)));
-            graph.operands(id).iter().for_each(|&operand| mentions[operand] += 1);
         }
         let graph_size: usize = mentions.iter().sum();
         if total(&sizes, graph.roots()) <= NODES_ALLOWED + GROWTH_ALLOWED * graph_size {

@@ -1,7 +1,7 @@
 //! The signs and function names of the text forms.
 
 use super::names;
-use crate::expr::{Binary, Expr, Function, Kind, Op, Relation, UserOperator};
+use crate::expr::{Binary, Expr, Function, Kind, Op, Relation};
 
 /// How tightly something binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,9 +80,9 @@ impl Callee {
     }
 }
 
-/// The name of a node in the functional form. Leaves have none.
-pub(super) fn function_name(kind: Kind<'_>) -> String {
-    String::from(match kind {
+/// The name of a node's operator. Leaves have none.
+pub(crate) fn plain_name(kind: Kind<'_>) -> &str {
+    match kind {
         Kind::Constant(_) | Kind::Var(_) | Kind::Param(_) | Kind::Named(_) => "",
         Kind::Sum { .. } | Kind::Quadratic { .. } => "sum",
         Kind::Product => "prod",
@@ -98,12 +98,15 @@ pub(super) fn function_name(kind: Kind<'_>) -> String {
         Kind::And => "and",
         Kind::Or => "or",
         Kind::Not => "not",
-        Kind::User(operator) => return operator_name(operator),
-    })
+        Kind::User(operator) => operator.name(),
+    }
 }
 
-/// Angle brackets keep a user's `sin` apart from the built-in one.
-fn operator_name(operator: &UserOperator) -> String {
-    let name = operator.name();
-    if Callee::built_in(name).is_none() { names::quoted(name.into()) } else { names::bracketed(name) }
+/// The name as it is written before the arguments. Angle brackets keep a user's `sin` apart from the built-in one.
+pub(super) fn function_name(kind: Kind<'_>) -> String {
+    match (kind, plain_name(kind)) {
+        (Kind::User(_), name) if Callee::built_in(name).is_some() => names::bracketed(name),
+        (Kind::User(_), name) => names::quoted(name.into()),
+        (_, name) => name.into(),
+    }
 }

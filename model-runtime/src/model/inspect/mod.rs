@@ -1,5 +1,6 @@
 //! An expression together with its model.
 
+mod algebra;
 mod analysis;
 mod derivatives;
 mod differentiator;

@@ -2,6 +2,7 @@
 
 use super::Inspect;
 use crate::Error;
+use crate::analysis::split;
 use crate::expr::text::{Notation, Statement, Style, parse};
 use crate::expr::{Class, Domains, Expr, Param, Role, UserOperator, Var};
 use crate::model::Model;
@@ -27,12 +28,13 @@ pub struct Printed<'a> {
     expr: Option<Expr>,
     notation: Notation,
     expanded: bool,
+    standardized: bool,
     labels: Option<Box<dyn Fn(Var) -> String + 'a>>,
 }
 
 impl<'a> Printed<'a> {
     fn new(store: &'a Store, expr: Option<Expr>) -> Self {
-        Self { store, expr, notation: Notation::Algebraic, expanded: false, labels: None }
+        Self { store, expr, notation: Notation::Algebraic, expanded: false, standardized: false, labels: None }
     }
 
     /// Writes in this notation.
@@ -50,8 +52,13 @@ impl<'a> Printed<'a> {
         Self { labels: Some(Box::new(label)), ..self }
     }
 
+    /// Writes the constant, the linear terms, the quadratic terms and then the rest, as [`Inspect::split`] finds them.
+    pub fn standardized(self) -> Self {
+        Self { standardized: true, ..self }
+    }
+
     fn arranged(&self, expr: Expr) -> Expr {
-        expr
+        if self.standardized { split(&expr, &*self.store.symbols, self.store).joined() } else { expr }
     }
 
     fn model_statements(&self) -> Vec<Statement> {
@@ -89,6 +96,7 @@ impl fmt::Display for Printed<'_> {
         let style = Style {
             notation: self.notation,
             expanded: self.expanded,
+            constant_first: self.standardized,
             var_labels: self.labels.as_deref(),
             ..Style::new(&*self.store.symbols)
         };
