@@ -53,7 +53,7 @@ fn coefficients_do_not_overflow() -> Result<(), Error> {
 #[test]
 fn the_order_follows_its_rules() -> Result<(), Error> {
     let m = model! { param p = 1; var x; var y; }?;
-    let rising = "-1, 2, p, x^-1, -x, x, x + 1, x^2, y, x * y, x + y, 2 * y, y^2, cos(y), max(x, y), sin(x), sin(y)";
+    let rising = "-1, 2, p, -x, x^-1, x, x^2, x + 1, y, x * y, y^2, x + y, 2 * y, cos(y), max(x, y), sin(x), sin(y)";
     let rising =
         rising.replace("x, y)", "x,y)").split(", ").map(|text| m.parse(text)).collect::<Result<Vec<_>, _>>()?;
     for pair in rising.windows(2) {

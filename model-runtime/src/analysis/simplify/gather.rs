@@ -94,7 +94,12 @@ fn own_part(node: &Expr) -> Option<Part> {
 
 fn open(node: &Expr, part: Part) -> Option<Opened> {
     let right = || node.children()[1].as_constant();
+    // An exponent is not distributed over a number whose power would be out of range.
+    let has_power = |number: f64| part.scale() == 1.0 || number.powf(part.scale()).is_normal();
+    let numbers = || node.children().iter().filter_map(Expr::as_constant);
     let (operands, number) = match (node.kind(), part) {
+        (Kind::Sum { weights: &[weight], .. }, Part::Factor(_)) if !has_power(weight) => return None,
+        (Kind::Product | Kind::Binary(Binary::Divide), Part::Factor(_)) if !numbers().all(has_power) => return None,
         (Kind::Named(_), _) => (vec![part], None),
         (Kind::Sum { constant, weights }, Part::Term(outer)) => {
             safe_product(outer, constant)?;
