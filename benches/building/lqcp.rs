@@ -1,5 +1,4 @@
-//! Linear-quadratic control of heat in a rod, on an `n` by `n` grid (Mittelmann, "Sufficient optimality for
-//! discretized parabolic and elliptic control problems", 2001).
+//! Linear-quadratic control of heat in a rod, on an `n` by `n` grid.
 
 use crate::arrays::Arrays;
 use model_runtime::prelude::*;

@@ -1,0 +1,78 @@
+//! The time for a Jacobian and a Hessian: `cargo bench --bench derivatives [-- SIZE [MATPOWER FILE]]`.
+
+mod beam;
+#[path = "../../examples/power_flow/formulation.rs"]
+#[allow(dead_code, reason = "the example uses the rest")]
+mod formulation;
+#[path = "../../examples/power_flow/matpower.rs"]
+#[allow(dead_code, reason = "the example uses the rest")]
+mod matpower;
+#[path = "../support/mod.rs"]
+mod support;
+
+use model_runtime::Evaluator;
+use std::time::Duration;
+use support::{best_of, time};
+
+const ROUNDS: usize = 200;
+
+/// An evaluator with a point, multipliers and room for its results.
+struct Work<'m> {
+    evaluator: Evaluator<'m>,
+    point: Vec<f64>,
+    multipliers: Vec<f64>,
+    jacobian: Vec<f64>,
+    hessian: Vec<f64>,
+}
+
+impl<'m> Work<'m> {
+    fn new(evaluator: Evaluator<'m>) -> Self {
+        Self {
+            point: evaluator.start().iter().enumerate().map(|(k, start)| start + 0.05 * (k as f64).cos()).collect(),
+            multipliers: (0..evaluator.num_rows()).map(|k| (k as f64).sin()).collect(),
+            jacobian: vec![0.0; evaluator.jacobian_pattern().count()],
+            hessian: vec![0.0; evaluator.hessian_pattern().count()],
+            evaluator,
+        }
+    }
+
+    fn run(&mut self) -> Duration {
+        time(|| {
+            self.evaluator.jacobian(&self.point, &mut self.jacobian).expect("a Jacobian");
+            self.evaluator.hessian(&self.point, 1.0, &self.multipliers, &mut self.hessian).expect("a Hessian");
+        })
+    }
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let arguments = support::arguments();
+    let size = arguments.first().map_or(Ok(100_000), |size| size.parse())?;
+    let model = beam::with_macro(size)?;
+    let set_up = time(|| model.evaluator());
+    let mut work = Work::new(model.evaluator()?);
+    let (point, multipliers) = (work.point.clone(), work.multipliers.clone());
+    let (mut jacobian, mut hessian) = (work.jacobian.clone(), work.hessian.clone());
+    let mut by_hand = || {
+        time(|| {
+            beam::jacobian(size, &point, &mut jacobian);
+            beam::hessian(size, &point, &multipliers, &mut hessian);
+        })
+    };
+    let [by_hand, compiled] = best_of(ROUNDS, [&mut by_hand, &mut || work.run()]);
+    let mut pairs = jacobian.iter().zip(&work.jacobian).chain(hessian.iter().zip(&work.hessian));
+    assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-12), "both must compute the same numbers");
+    println!("beam({size}) by hand  {by_hand:.2?}");
+    println!(
+        "beam({size}) model!   {compiled:.2?}, {:.2}x, after {set_up:.0?} of set-up",
+        compiled.div_duration_f64(by_hand)
+    );
+
+    if let Some(path) = arguments.get(1) {
+        let model = formulation::optimal_power_flow(&matpower::Network::read(path.as_ref())?)?;
+        let set_up = time(|| model.evaluator());
+        let mut work = Work::new(model.evaluator()?);
+        let [compiled] = best_of(ROUNDS, [&mut || work.run()]);
+        println!("power flow model!     {compiled:.2?}, after {set_up:.0?} of set-up");
+    }
+    Ok(())
+}
