@@ -118,6 +118,8 @@ const PASSES: &[(&str, Pass)] = &[
     ("print", |f, _| time(|| f.to_string())),
     ("activity", |f, _| time(|| f.activity())),
     ("curvature", |f, _| time(|| f.curvature())),
+    ("degree", |f, _| time(|| f.degree())),
+    ("simplify", |f, _| time(|| f.simplify())),
 ];
 
 fn passes(name: &str, build: fn(&[Var], usize) -> Expr) -> Result<(), Error> {
