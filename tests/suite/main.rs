@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bad_data;
+mod classes;
 mod composition;
 mod derivatives;
 mod editing;
