@@ -26,9 +26,15 @@ struct Work<'m> {
 }
 
 impl<'m> Work<'m> {
-    fn new(evaluator: Evaluator<'m>) -> Self {
+    /// The point is a wave that strays up to `reach` from the start.
+    fn new(evaluator: Evaluator<'m>, reach: f64) -> Self {
         Self {
-            point: evaluator.start().iter().enumerate().map(|(k, start)| start + 0.05 * (k as f64).cos()).collect(),
+            point: evaluator
+                .start()
+                .iter()
+                .enumerate()
+                .map(|(k, start)| start + reach * (k as f64 / 100.0).cos())
+                .collect(),
             multipliers: (0..evaluator.num_rows()).map(|k| (k as f64).sin()).collect(),
             jacobian: vec![0.0; evaluator.jacobian_pattern().count()],
             hessian: vec![0.0; evaluator.hessian_pattern().count()],
@@ -49,7 +55,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let size = arguments.first().map_or(Ok(100_000), |size| size.parse())?;
     let model = beam::with_macro(size)?;
     let set_up = time(|| model.evaluator());
-    let mut work = Work::new(model.evaluator()?);
+    let mut work = Work::new(model.evaluator()?, 1.0);
     let (point, multipliers) = (work.point.clone(), work.multipliers.clone());
     let (mut jacobian, mut hessian) = (work.jacobian.clone(), work.hessian.clone());
     let mut by_hand = || {
@@ -70,7 +76,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if let Some(path) = arguments.get(1) {
         let model = formulation::optimal_power_flow(&matpower::Network::read(path.as_ref())?)?;
         let set_up = time(|| model.evaluator());
-        let mut work = Work::new(model.evaluator()?);
+        let mut work = Work::new(model.evaluator()?, 0.1);
         let [compiled] = best_of(ROUNDS, [&mut || work.run()]);
         println!("power flow model!     {compiled:.2?}, after {set_up:.0?} of set-up");
     }

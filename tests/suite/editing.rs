@@ -42,6 +42,10 @@ fn a_solution_does_not_follow_later_edits() -> Result<(), Error> {
 fn a_definition_cannot_use_itself() -> Result<(), Error> {
     let mut m = model! { var x >= 1; expr a = x; expr b = a + 1; minimize b; }?;
     refused(m.redefine(m.a, 2 * m.b), InvalidKind::Cycle, &["`a`"]);
+    let model_runtime::expr::Kind::Named(untyped) = Expr::<Linear>::from(m.a).kind() else {
+        panic!("not a named expression")
+    };
+    refused(m.redefine(untyped, m.x.sin()), InvalidKind::Unsupported, &["`a`", "declared linear"]);
     m.redefine(m.a, 2 * m.definition(m.a)?)?;
     close(optimum(&m), 3.0);
     Ok(())

@@ -1,6 +1,6 @@
 //! Handles to what a model declares.
 
-use super::{Class, Nonlinear};
+use super::{Class, Level, Nonlinear};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
@@ -66,6 +66,8 @@ impl fmt::Display for Role {
 /// The private side of `Handle`.
 pub trait Identified {
     const ROLE: Role;
+    /// The class in the type of a named expression.
+    const CLASS: Option<Level> = None;
     fn id(self) -> Id;
     fn from_id(id: Id) -> Self;
 }
@@ -169,6 +171,7 @@ pub struct Named<C: Class = Nonlinear>(pub(crate) Id, PhantomData<C>);
 
 impl<C: Class> Identified for Named<C> {
     const ROLE: Role = Role::Named;
+    const CLASS: Option<Level> = Some(C::LEVEL);
 
     fn id(self) -> Id {
         self.0

@@ -140,6 +140,13 @@ impl<C: Class, N> Model<C, N> {
         let (symbols, definition) = (&*self.store.symbols, definition.into_expr().untyped());
         let position = symbols.position_of(named)?;
         symbols.check_handles(&definition)?;
+        // A handle found by walking an expression has lost its class.
+        if let Some(class) = symbols.classes.get(&named.0.block).filter(|&&class| class < E::Class::LEVEL) {
+            let problem =
+                format!("it is declared {class}, but the new definition is {}; keep to its class", E::Class::LEVEL);
+            let place = symbols.place_at(Role::Named, position as u32);
+            return Err(Invalid::new(InvalidKind::Unsupported, problem).at(place).into());
+        }
         let graph = Graph::new([&definition], symbols);
         if graph.ids().any(|id| matches!(graph.node(id).kind(), Kind::Named(used) if used == named)) {
             let problem = "the new definition uses the expression itself; build on `definition(..)` of it instead";

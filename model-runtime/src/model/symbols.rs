@@ -3,7 +3,9 @@
 use super::Invalid;
 use super::directory::{Directory, Namespace};
 use super::error::Place;
-use crate::expr::{Definitions, Expr, Handle, Id, Identified, Named, Nonlinear, Param, Role, Scope, Undefined, Var};
+use crate::expr::{
+    Definitions, Expr, Handle, Id, Identified, Level, Named, Nonlinear, Param, Role, Scope, Undefined, Var,
+};
 use crate::problem::Col;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -12,6 +14,8 @@ pub(crate) struct Symbols {
     pub directory: Directory,
     pub params: Vec<f64>,
     pub definitions: Vec<Expr>,
+    /// The declared class of named expressions below `Nonlinear`, by the position of their block.
+    pub classes: hashbrown::HashMap<u32, Level>,
 }
 
 // Users' keys are the only foreign values within, and they never change.

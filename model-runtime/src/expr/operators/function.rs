@@ -168,13 +168,13 @@ functions! {
     }
     Sin "sin" |x| {
         value: x.sin(),
-        derivatives: { let (sin, cos) = x.sin_cos(); [sin, cos, -sin] },
+        derivatives: { let (sin, cos) = super::trigonometry::sin_cos(x); [sin, cos, -sin] },
         symbolic: x.cos(),
         facts: Facts { range: UNIT, slope: Wave(1), bend: Wave(2), undoes: Some(Function::Asin), ..ODD },
     }
     Cos "cos" |x| {
         value: x.cos(),
-        derivatives: { let (sin, cos) = x.sin_cos(); [cos, -sin, -cos] },
+        derivatives: { let (sin, cos) = super::trigonometry::sin_cos(x); [cos, -sin, -cos] },
         symbolic: -x.sin(),
         facts: Facts {
             range: UNIT, slope: Wave(2), bend: Wave(3), exact: (0.0, 1.0), undoes: Some(Function::Acos), ..EVEN

@@ -9,6 +9,7 @@ mod rounding;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod trigonometry;
 mod user;
 
 pub use binary::Binary;

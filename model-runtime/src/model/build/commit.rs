@@ -51,6 +51,7 @@ impl Builder {
         }
         append(&mut symbols.params, self.params);
         append(&mut symbols.definitions, self.definitions);
+        symbols.classes.extend(self.classes);
         store.columns.append(self.columns);
         self.rows.functions = self.sink;
         store.rows.append(self.rows);

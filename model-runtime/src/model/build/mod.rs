@@ -23,7 +23,7 @@ use super::merge::Merger;
 use super::store::{Columns, Objective, Rows};
 use super::symbols::Symbols;
 use super::{Invalid, InvalidKind};
-use crate::expr::{Expr, Id, Role, Stamp, Var};
+use crate::expr::{Expr, Id, Level, Role, Stamp, Var};
 use crate::problem::Col;
 use std::sync::Arc;
 use terms::Frame;
@@ -37,6 +37,7 @@ pub struct Builder {
     blocks: ByRole<Vec<Block>>,
     params: Vec<f64>,
     definitions: Vec<Expr>,
+    classes: Vec<(u32, Level)>,
     columns: Columns,
     rows: Rows,
     objective: Option<Objective>,
@@ -94,6 +95,7 @@ impl Builder {
             blocks: ByRole::default(),
             params: Vec::new(),
             definitions: Vec::new(),
+            classes: Vec::new(),
             columns: Columns::default(),
             rows: Rows::default(),
             objective: None,

@@ -1,7 +1,7 @@
 //! Declares variables, parameters, named expressions, constraints and the objective.
 
 use super::{Builder, Statement, too_large};
-use crate::expr::{Expr, Handle, Role};
+use crate::expr::{Expr, Handle, Level, Role};
 use crate::model::directory::{Naming, Source};
 use crate::model::functions::Functions;
 use crate::model::keys::{KeyType, Keys, Labels};
@@ -38,14 +38,21 @@ impl Builder {
 
     /// Ends a statement that has no index.
     pub fn single<H: Handle>(&mut self) -> H {
+        self.note_class(H::CLASS);
         H::from_id(self.end(H::ROLE, Naming::Single))
     }
 
     /// Ends an indexed statement.
     pub fn family<K: KeyType, H: Handle>(&mut self, name: &'static str, mut keys: Keys<K>) -> Family<K, H> {
+        self.note_class(H::CLASS);
         let repeated = keys.seal();
         let keys = Arc::new(keys);
         Family::new(name, self.end_family(H::ROLE, keys.clone(), repeated), keys)
+    }
+
+    fn note_class(&mut self, class: Option<Level>) {
+        let block = self.first_id(Role::Named).block;
+        self.classes.extend(class.filter(|&class| class < Level::Nonlinear).map(|class| (block, class)));
     }
 
     fn end_family(&mut self, role: Role, keys: Arc<dyn Labels>, repeated: Option<usize>) -> crate::expr::Id {

@@ -67,7 +67,12 @@ impl Family {
     }
 
     pub fn seal(&mut self) {
-        self.uses.sort_by_key(|appearance| appearance.member);
+        self.uses.sort_by_key(|appearance| (appearance.member, appearance.lane));
+        self.uses.dedup_by(|next, kept| {
+            let is_repeat = (next.member, next.lane) == (kept.member, kept.lane);
+            kept.weight += if is_repeat { next.weight } else { 0.0 };
+            is_repeat
+        });
         self.known = HashTable::new();
     }
 

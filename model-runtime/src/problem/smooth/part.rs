@@ -65,7 +65,7 @@ impl Part {
         let recorded = remaining.iter().zip(&exprs).map(|(term, expr)| (term.lane as usize, term.weight, expr));
         let buffer_len = families.iter().map(|family| family.buffer_len(context.threads)).max();
         Self {
-            quadratic: terms.curved.quadratic.clone(),
+            quadratic: merged(&terms.curved.quadratic),
             tape: (!exprs.is_empty()).then(|| Tape::new(num_cols, num_lanes, recorded, context.definitions)),
             work: Work { threads: context.threads, buffer: vec![0.0; buffer_len.unwrap_or(0)] },
             families,
@@ -150,6 +150,18 @@ impl Part {
         }
         Ok(())
     }
+}
+
+/// One product for each lane and pair of variables.
+fn merged(products: &[Product<Col>]) -> Vec<Product<Col>> {
+    let mut products = products.to_vec();
+    products.sort_by_key(|term| (term.lane, term.corner()));
+    products.dedup_by(|next, kept| {
+        let is_repeat = (next.lane, next.corner()) == (kept.lane, kept.corner());
+        kept.weight += if is_repeat { next.weight } else { 0.0 };
+        is_repeat
+    });
+    products
 }
 
 fn take<'a>(places: &mut &'a [u32], count: usize) -> &'a [u32] {
