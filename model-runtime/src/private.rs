@@ -19,6 +19,7 @@ pub use std::vec::Vec;
 use crate::expr::{Class, Holds};
 use std::marker::PhantomData;
 
+pub const MINUS_ONE: f64 = -1.0;
 pub const INFINITY: f64 = f64::INFINITY;
 
 /// Fails to compile where a model of class `C` cannot take a term of class `Term`.

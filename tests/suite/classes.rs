@@ -35,14 +35,20 @@ macro_rules! combinations {
         fn case() -> Result<(), Error> {
             let ([$x, $y], $p, $d) = (POINT, PARAM, DATA);
             let plain = model! { param value = $left $operator $right + 0 * ($x + $y + $p + $d); }?;
-            let m = model! {
+            let built = model! {
                 param $p = $p;
                 var $x, start = $x;
                 var $y, start = $y;
                 expr named = $left $operator $right;
                 minimize $left $operator $right;
                 constraint row: $left $operator $right <= 0;
-            }?;
+            };
+            // A positive factor from data leaves `min` in a position that only the run can tell is wrong.
+            if stringify!($left $operator $right).replace(' ', "") == "d*(min(y,d))" {
+                crate::refused(built, model_runtime::InvalidKind::NotConvex, &["`row`"]);
+                return Ok(());
+            }
+            let m = built?;
             let routes = [m.objective(), m.body(m.row)? - m.limits(m.row)?.1, m.named.into()];
             check(stringify!($left $operator $right), &m, routes, plain.get(plain.value)?);
             Ok(())

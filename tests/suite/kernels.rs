@@ -50,6 +50,7 @@ fn agrees_with_the_tape<C: Class, N>(m: &Model<C, N>, point: &[f64]) -> Result<(
 macro_rules! check {
     ($x:ident $i:ident $j:ident $p:ident: $($term:expr;)*) => {$({
         #[inline(never)]
+        #[allow(unused_variables, reason = "not every term has both indices")]
         fn case() -> Result<(), Error> {
             let m = model! {
                 param $p = 1.5;

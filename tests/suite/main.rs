@@ -1,5 +1,7 @@
 //! The library as users meet it. One binary, so that it is linked once.
 
+#![allow(clippy::reversed_empty_ranges, clippy::type_complexity, reason = "empty sums and key types are under test")]
+
 mod analysis;
 mod bad_data;
 mod classes;

@@ -96,6 +96,11 @@ fn borrowed(tokens: &TokenStream) -> TokenStream {
 }
 
 fn number(value: f64) -> TokenStream {
+    if value == -1.0 {
+        // Clippy would ask the user to write `-x` for our `-1.0 * x`.
+        let runtime = Expander::path_at(Span::call_site());
+        return quote!(#runtime::MINUS_ONE);
+    }
     let literal = Literal::f64_suffixed(value.abs());
     if value < 0.0 { quote!(-#literal) } else { quote!(#literal) }
 }

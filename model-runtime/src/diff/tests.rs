@@ -146,7 +146,7 @@ fn what_is_not_needed_gives_no_nan() {
         x(0).sqrt().max(x(1)),
         x(0).sqrt().at_least(1).if_else(x(0), x(1)),
         x(0).powi(0) + x(0).powi(1) + x(0).powi(2) + x(0).powi(3),
-        0 * x(0).sqrt() + x(1),
+        0.0 * x(0).sqrt() + x(1),
         Expr::branch(Op::Function(crate::expr::Function::Sqrt), vec![Expr::ZERO]) * x(1),
         (-x(1)).powf(x(0).at_most(1).if_else(2, 3)),
     ];
@@ -157,7 +157,7 @@ fn what_is_not_needed_gives_no_nan() {
 
 #[test]
 fn patterns_hold_no_entry_that_is_zero_by_form() {
-    let e = x(0) * x(1) + x(2) / x(3) + x(4).abs() + x(5) / 3 + x(6).at_most(0).if_else(x(7), 1) + 0 * x(8).exp();
+    let e = x(0) * x(1) + x(2) / x(3) + x(4).abs() + x(5) / 3 + x(6).at_most(0).if_else(x(7), 1) + 0.0 * x(8).exp();
     let mut tape = tape_of(9, &[e]);
     assert_eq!(tape.jacobian_pattern().unwrap(), [0, 1, 2, 3, 4, 5, 7].map(|col| (0, col)));
     assert_eq!(tape.hessian_pattern().unwrap(), [(1, 0), (3, 2), (3, 3)]);

@@ -65,6 +65,9 @@ pub(crate) enum Limits {
     Between(Expr, Expr),
 }
 
+/// The class of an `if` with this condition and these arms.
+type Choice<Condition, A, B> = Plus<Curved<Condition>, Plus<A, B>>;
+
 impl<C: Class> Comparison<C> {
     pub(super) fn new(left: Expr, limits: Limits) -> Self {
         Self { left, limits, class: PhantomData }
@@ -78,11 +81,7 @@ impl<C: Class> Comparison<C> {
     /// let cost: Expr<Linear> = m.night.equal_to(1).if_else(2 * m.x, 3 * m.x);
     /// # Ok::<(), Error>(())
     /// ```
-    pub fn if_else<A: IntoExpr, B: IntoExpr>(
-        self,
-        then: A,
-        otherwise: B,
-    ) -> Expr<Plus<Curved<C>, Plus<A::Class, B::Class>>> {
+    pub fn if_else<A: IntoExpr, B: IntoExpr>(self, then: A, otherwise: B) -> Expr<Choice<C, A::Class, B::Class>> {
         let compare = |relation, right| Expr::branch(Op::Compare(relation), vec![self.left.clone(), right]);
         let condition = match self.limits {
             Limits::AtMost(right) => compare(Relation::LessOrEqual, right),

@@ -39,6 +39,7 @@ fn result_classes_are_the_lowest_that_narrowing_allows() {
 }
 
 #[test]
+#[allow(clippy::assign_op_pattern, reason = "both spellings are under test")]
 fn a_sum_grows_in_place() {
     let (mut by_value, mut in_place) = (Expr::<Linear>::default(), Expr::<Linear>::default());
     let mut moves = 0;
