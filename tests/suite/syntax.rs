@@ -40,7 +40,7 @@ fn data_is_any_rust_number() {
         [value!(plants[0].cost.0 * plants[0].cost.1), value!(table["a"]), value!(count), value!(**count)],
         [1.5, 7.0, 5.0, 5.0]
     );
-    assert_eq!([value!(RATE), value!(u8::MAX), value!(std::f64::consts::PI)], [4.0, 255.0, std::f64::consts::PI]);
+    assert_eq!([value!(RATE), value!(<u8>::MAX), value!(std::f64::consts::PI)], [4.0, 255.0, std::f64::consts::PI]);
     assert_eq!(
         [value!(weights[1].sqrt()), value!(weights.len()), value!(text.parse::<i32>().unwrap())],
         [2.0, 2.0, 12.0]

@@ -168,6 +168,7 @@ fn skip_head(cursor: &mut Cursor) -> Parsed<()> {
         Some(TokenTree::Group(_) | TokenTree::Literal(_)) => cursor.skip(1),
         Some(word @ TokenTree::Ident(_)) if !is_word(word, "for") && !is_word(word, "let") => cursor.skip(1),
         _ if cursor.at("::") => {}
+        _ if cursor.at("<") && !cursor.at("<=") => skip_segment(cursor),
         _ if cursor.at("|") => {
             return Err(cursor
                 .expected("a term")
@@ -184,12 +185,17 @@ fn skip_head(cursor: &mut Cursor) -> Parsed<()> {
 
 fn skip_rest_of_path(cursor: &mut Cursor) {
     while cursor.eat("::") {
-        let mut depth = usize::from(cursor.at("<"));
-        cursor.skip(1);
-        while depth > 0 && !cursor.is_done() {
-            depth = depth + usize::from(cursor.at("<")) - usize::from(cursor.at(">"));
-            cursor.skip(if cursor.at("->") { 2 } else { 1 });
-        }
+        skip_segment(cursor);
+    }
+}
+
+/// Skips a name, or angle brackets with all that is in them.
+fn skip_segment(cursor: &mut Cursor) {
+    let mut depth = usize::from(cursor.at("<"));
+    cursor.skip(1);
+    while depth > 0 && !cursor.is_done() {
+        depth = depth + usize::from(cursor.at("<")) - usize::from(cursor.at(">"));
+        cursor.skip(if cursor.at("->") { 2 } else { 1 });
     }
 }
 
