@@ -102,6 +102,7 @@ pub(super) enum Cause {
     NotANumber(Excerpt),
     InfiniteCoefficient(Excerpt),
     SumOverflows(Excerpt),
+    Overflow,
     RangeOnInfinity(Excerpt),
     DuplicateRow(Excerpt),
     UnknownRow(Excerpt),
@@ -151,6 +152,7 @@ impl fmt::Display for Cause {
             Self::SumOverflows(column) => {
                 write!(f, "the repeated entries of column {column} add up to infinity; write each entry once")
             }
+            Self::Overflow => write!(f, "the numbers of this function combine to infinity; scale them down"),
             Self::RangeOnInfinity(row) => {
                 write!(f, "row {row} has a range but an infinite right-hand side; make it finite or remove the range")
             }

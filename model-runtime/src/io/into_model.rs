@@ -2,14 +2,14 @@
 
 use super::{FileModel, NameTable, read_file};
 use crate::Error;
-use crate::expr::{Dynamic, Role, Stamp};
+use crate::expr::{Dynamic, Expr, Role, Stamp};
 use crate::model::Model;
 use crate::model::directory::{Block, Naming};
 use crate::model::functions::Functions;
 use crate::model::keys::Labels;
 use crate::model::store::{Columns, Objective, Rows, Store};
 use crate::model::symbols::Symbols;
-use crate::problem::{Compressed, Problem};
+use crate::problem::{Compressed, Curved, Problem, Product, Remainder};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,36 +30,46 @@ use std::sync::Arc;
 /// [`Error::Read`], with the file, the line and the cause.
 pub fn read(path: impl AsRef<Path>) -> Result<Model<Dynamic>, Error> {
     let path = path.as_ref();
-    let FileModel { sense, problem, col_names, row_names, integer, warnings } = read_file(path)?;
+    let FileModel {
+        sense,
+        problem,
+        curved_objective,
+        curved_rows,
+        variables,
+        starts,
+        col_names,
+        row_names,
+        integer,
+        warnings,
+    } = read_file(path)?;
     let Problem { cost, offset, rows, row_bounds, col_bounds } = problem;
     let mut symbols = Symbols::default();
-    for (role, names) in [(Role::Var, col_names), (Role::Constraint, row_names)] {
+    for (role, names, stamp) in [(Role::Var, col_names, variables.0), (Role::Constraint, row_names, Stamp::fresh())] {
         let (len, naming) = (names.len() as u32, Naming::Individual(Arc::new(names)));
-        symbols
-            .directory
-            .push(role, Block { name: "".into(), first: 0, len, stamp: Stamp::fresh(), naming, source: None });
+        symbols.directory.push(role, Block { name: "".into(), first: 0, len, stamp, naming, source: None });
     }
     let mut linear = Compressed::default();
     cost.into_iter().enumerate().filter(|&(_, cost)| cost != 0.0).for_each(|(col, cost)| linear.push(col, cost));
     linear.finish_lane();
     let store = Store {
         symbols: Arc::new(symbols),
-        columns: Columns { bounds: col_bounds, integer, ..Columns::default() },
-        rows: Rows {
-            functions: Functions { linear: rows, ..Functions::default() },
-            bounds: row_bounds,
-            ..Rows::default()
-        },
-        objective: Objective {
-            sense,
-            function: Functions { linear, ..Functions::default() },
-            constant: offset,
-            source: None,
-        },
+        columns: Columns { bounds: col_bounds, integer, starts, ..Columns::default() },
+        rows: Rows { functions: functions(rows, curved_rows), bounds: row_bounds, ..Rows::default() },
+        objective: Objective { sense, function: functions(linear, curved_objective), constant: offset, source: None },
         warnings: warnings.iter().map(|warning| format!("{}, {warning}", path.display())).collect(),
         ..Store::default()
     };
     Ok(Model::from_store(store, ()))
+}
+
+fn functions(linear: Compressed, Curved { quadratic, remaining }: Curved) -> Functions {
+    let general = remaining.into_iter().map(|Remainder { lane, weight, expr }| Product {
+        lane,
+        weight,
+        left: expr,
+        right: Expr::ONE,
+    });
+    Functions { linear, quadratic, general: general.collect(), ..Functions::default() }
 }
 
 impl Labels for NameTable {

@@ -12,21 +12,38 @@ pub use into_model::read;
 pub(crate) use names::NameTable;
 pub(crate) use warning::Warning;
 
-use crate::problem::{Problem, Sense};
+use crate::expr::Stamp;
+use crate::problem::{Curved, Problem, Sense};
 use error::{Cause, Fault};
 use std::fs::File;
 use std::path::Path;
 
 /// What a model file says, as plain data.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct FileModel {
     pub sense: Sense,
     /// The costs and the offset are as written, so they are not negated for a maximum.
     pub problem: Problem,
+    /// The terms beyond the linear ones, also as written.
+    pub curved_objective: Curved,
+    pub curved_rows: Curved,
+    pub variables: Variables,
+    /// May be shorter than the list of columns.
+    pub starts: Vec<Option<f64>>,
     pub col_names: NameTable,
     pub row_names: NameTable,
     pub integer: Vec<bool>,
     pub warnings: Vec<Warning>,
+}
+
+/// The handles by which a file's expressions refer to its columns. They become those of the model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Variables(Stamp);
+
+impl Variables {
+    fn fresh() -> Self {
+        Self(Stamp::fresh())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -112,6 +112,10 @@ impl Columns {
         Ok(Col::new(position))
     }
 
+    pub fn get(&self, name: &str) -> Result<Col, Cause> {
+        self.names.position(name).map(Col::new).ok_or_else(|| Cause::UnknownColumn(name.into()))
+    }
+
     /// Adds a coefficient to the column last entered, and tells whether it is known to repeat an earlier one.
     pub fn add_entry(&mut self, col: Col, target: Target, value: f64) -> bool {
         match target {

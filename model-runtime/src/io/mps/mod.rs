@@ -3,6 +3,7 @@
 mod columns;
 mod fields;
 mod parser;
+mod quadratic;
 mod rows;
 mod section;
 #[cfg(test)]

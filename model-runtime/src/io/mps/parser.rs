@@ -2,11 +2,12 @@
 
 use super::columns::{BoundType, Columns};
 use super::fields::{Layout, Record, is_marker, keyword, parse_coefficient, parse_limit, parse_number};
+use super::quadratic::{Listing, Quadratics};
 use super::rows::{Rows, Target};
 use super::section::Section;
-use crate::io::FileModel;
 use crate::io::error::{Cause, Fault};
 use crate::io::warning::{Quirk, Warnings};
+use crate::io::{FileModel, Variables};
 use crate::problem::{Col, Problem, Sense};
 
 /// Picks the first of the named sets in RHS, RANGES or BOUNDS.
@@ -35,6 +36,9 @@ pub(super) struct Parser {
     objective_rhs: Option<f64>,
     rows: Rows,
     columns: Columns,
+    quadratics: Quadratics,
+    /// The function that the open quadratic section adds to.
+    quadratic_target: Target,
     rhs_set: FirstSet,
     range_set: FirstSet,
     bound_set: FirstSet,
@@ -56,6 +60,8 @@ impl Parser {
             objective_rhs: None,
             rows: Rows::default(),
             columns: Columns::default(),
+            quadratics: Quadratics::default(),
+            quadratic_target: Target::Objective,
             rhs_set: FirstSet::default(),
             range_set: FirstSet::default(),
             bound_set: FirstSet::default(),
@@ -89,6 +95,12 @@ impl Parser {
         self.section = section;
         self.saw_rows |= section == Section::Rows;
         match section {
+            Section::Quadratic(Listing::Whole) if rest.is_empty() => Err(Cause::Malformed("QCMATRIX and a row name")),
+            Section::Quadratic(_) => {
+                self.quadratic_target =
+                    if rest.is_empty() { Target::Objective } else { self.rows.get(without_comment(rest))? };
+                Ok(())
+            }
             _ if rest.is_empty() => Ok(()),
             Section::ObjectiveSense | Section::ObjectiveName => self.read_data(rest),
             // More than a title would be a record that has lost its place.
@@ -109,6 +121,7 @@ impl Parser {
             Section::Columns => self.read_entries(&self.split(line)?),
             Section::Rhs | Section::Ranges => self.read_sides(&self.split(line)?),
             Section::Bounds => self.read_bound(&self.split(line)?),
+            Section::Quadratic(listing) => self.read_products(listing, &self.split(line)?),
             Section::Unsupported { keyword, feature } => Err(Cause::Unsupported(keyword.into(), feature)),
             Section::End => {
                 self.warn(Quirk::TextAfterEnd);
@@ -120,7 +133,7 @@ impl Parser {
     fn split<'a>(&self, line: &'a str) -> Result<Record<'a>, Cause> {
         let is_name = |name: &str| match self.section {
             Section::Rows => false,
-            Section::Bounds => self.columns.names.position(name).is_some(),
+            Section::Bounds | Section::Quadratic(_) => self.columns.names.position(name).is_some(),
             _ => self.rows.find(name).is_some(),
         };
         Record::split(line, self.layout, self.section, is_name).ok_or_else(|| {
@@ -248,8 +261,18 @@ impl Parser {
         Ok(())
     }
 
+    fn read_products(&mut self, listing: Listing, record: &Record) -> Result<(), Cause> {
+        let pairs = self.pairs(record)?;
+        let left = self.columns.get(record.owner)?;
+        for &(name, number) in pairs {
+            let cols = [left, self.columns.get(name)?];
+            self.quadratics.add(self.quadratic_target, listing, cols, parse_coefficient(number)?, self.line);
+        }
+        Ok(())
+    }
+
     pub fn finish(self, num_lines: usize) -> Result<FileModel, Fault> {
-        let Self { rows, mut columns, mut warnings, .. } = self;
+        let Self { rows, mut columns, quadratics, mut warnings, .. } = self;
         if self.section != Section::End && (self.saw_rows || self.section != Section::Name) {
             return Err(Cause::CutOff.at(num_lines));
         }
@@ -274,9 +297,14 @@ impl Parser {
             row_bounds,
             col_bounds: columns.bounds(&mut warnings),
         };
+        let (curved_objective, curved_rows) = quadratics.finish(&mut warnings)?;
         Ok(FileModel {
             sense: self.sense.unwrap_or_default(),
             problem,
+            curved_objective,
+            curved_rows,
+            variables: Variables::fresh(),
+            starts: Vec::new(),
             integer: columns.integer_flags(),
             col_names: columns.names,
             row_names,

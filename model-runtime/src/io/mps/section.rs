@@ -1,4 +1,5 @@
 use super::fields::keyword;
+use super::quadratic::Listing;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
@@ -11,6 +12,7 @@ pub(super) enum Section {
     Rhs,
     Ranges,
     Bounds,
+    Quadratic(Listing),
     End,
     /// Holds a feature that cannot be honoured. Writers leave such sections empty, which does no harm.
     Unsupported {
@@ -19,7 +21,7 @@ pub(super) enum Section {
     },
 }
 
-const SUPPORTED: [(&str, Section); 11] = [
+const SUPPORTED: [(&str, Section); 17] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::ObjectiveSense),
     ("OBJSENS", Section::ObjectiveSense),
@@ -30,16 +32,16 @@ const SUPPORTED: [(&str, Section); 11] = [
     ("RHS", Section::Rhs),
     ("RANGES", Section::Ranges),
     ("BOUNDS", Section::Bounds),
+    ("QUADOBJ", Section::Quadratic(Listing::Triangle)),
+    ("QSECTION", Section::Quadratic(Listing::Triangle)),
+    ("QUADS", Section::Quadratic(Listing::Triangle)),
+    ("HESSIAN", Section::Quadratic(Listing::Triangle)),
+    ("QMATRIX", Section::Quadratic(Listing::Halved)),
+    ("QCMATRIX", Section::Quadratic(Listing::Whole)),
     ("ENDATA", Section::End),
 ];
 
-const UNSUPPORTED: [(&str, &str); 14] = [
-    ("QUADOBJ", "quadratic terms"),
-    ("QMATRIX", "quadratic terms"),
-    ("QSECTION", "quadratic terms"),
-    ("QUADS", "quadratic terms"),
-    ("HESSIAN", "quadratic terms"),
-    ("QCMATRIX", "quadratic constraints"),
+const UNSUPPORTED: [(&str, &str); 8] = [
     ("CSECTION", "cones"),
     ("SOS", "special ordered sets"),
     ("SETS", "special ordered sets"),
@@ -69,7 +71,8 @@ impl Section {
             Some(Self::Unsupported { keyword, feature })
         })?;
         let could_be_record = match self {
-            Self::Columns => rest.split_ascii_whitespace().nth(1).is_some(),
+            Self::Quadratic(_) if matches!(section, Self::Quadratic(_)) => false,
+            Self::Columns | Self::Quadratic(_) => rest.split_ascii_whitespace().nth(1).is_some(),
             Self::Rhs | Self::Ranges => section == self || rest.split_ascii_whitespace().nth(1).is_some(),
             _ => false,
         };
@@ -78,7 +81,7 @@ impl Section {
     }
 
     pub fn holds_records(self) -> bool {
-        matches!(self, Self::Rows | Self::Columns | Self::Rhs | Self::Ranges | Self::Bounds)
+        matches!(self, Self::Rows | Self::Columns | Self::Rhs | Self::Ranges | Self::Bounds | Self::Quadratic(_))
     }
 
     /// What a line of this section holds, for error messages.
@@ -87,6 +90,7 @@ impl Section {
             Self::Rows => "a type and a row name",
             Self::Columns => "a column name, then one or two pairs of a row name and a number",
             Self::Bounds => "a type, a set name, a column name and, unless the type is FR, MI, PL or BV, a number",
+            Self::Quadratic(_) => "a column name, then one or two pairs of a column name and a number",
             _ => "a set name, then one or two pairs of a row name and a number",
         }
     }

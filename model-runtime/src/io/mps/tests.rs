@@ -1,7 +1,7 @@
 use super::read;
 use crate::io::warning::Quirk;
 use crate::io::{FileModel, ReadError, read_file};
-use crate::problem::{Bounds, Sense};
+use crate::problem::{Bounds, Curved, Sense};
 use flate2::{Compression, write::GzEncoder};
 use std::io::{Cursor, Write};
 use std::path::Path;
@@ -50,7 +50,7 @@ fn parse(bytes: impl AsRef<[u8]>) -> FileModel {
 }
 
 fn failure(bytes: impl AsRef<[u8]>) -> ReadError {
-    ReadError::new(Path::new("plan.mps"), read(Cursor::new(bytes)).unwrap_err())
+    ReadError::new(Path::new("plan.mps"), read(Cursor::new(bytes)).err().unwrap())
 }
 
 /// `FREE` with one piece replaced.
@@ -78,7 +78,7 @@ fn assert_is_the_plan(bytes: impl AsRef<[u8]>) {
 
 #[test]
 fn reads_the_free_layout() {
-    let FileModel { sense, problem, col_names, row_names, integer, warnings } = parse(FREE);
+    let FileModel { sense, problem, col_names, row_names, integer, warnings, .. } = parse(FREE);
     assert_eq!((sense, problem.offset, &problem.cost[..]), (Sense::Minimize, 0.0, &[1.0, -4.0][..]));
     let rows: Vec<Vec<_>> = (0..3).map(|row| problem.rows.lane(row).collect()).collect();
     assert_eq!(rows, [[(0, 2.0)], [(0, 3.0)], [(1, 5.5)]]);
@@ -212,6 +212,35 @@ fn disputed_forms_are_read_with_a_warning() {
     }
 }
 
+fn products(curved: &Curved) -> Vec<(u32, (u32, u32), f64)> {
+    curved.quadratic.iter().map(|term| (term.lane, term.corner(), term.weight)).collect()
+}
+
+#[test]
+fn every_quadratic_section_gives_the_same_objective() {
+    let cases = [
+        ("QUADOBJ\n x x 4\n x y 3", None),
+        ("QSECTION cost\n y x 3\n x x 4 y 0", Some(Quirk::RepeatedProduct)),
+        ("QSECTION cost\n x x 4 y 3\n y y 0", None),
+        ("QMATRIX\n x x 4\n x y 3\n y x 3", None),
+        ("QMATRIX\n x x 4\n x y 6", Some(Quirk::Asymmetric)),
+        ("QCMATRIX cost\n x x 2\n x y 1.5\n y x 1.5", None),
+    ];
+    for (section, quirk) in cases {
+        let model = parse(edited("ENDATA", &format!("{section}\nENDATA")));
+        assert_eq!(products(&model.curved_objective), [(0, (0, 0), 2.0), (0, (1, 0), 3.0)], "{section}");
+        assert_eq!(model.warnings.first().map(|warning| warning.quirk), quirk, "{section}");
+    }
+}
+
+#[test]
+fn quadratic_rows_may_come_in_any_order() {
+    let model = parse(edited("BOUNDS", "QCMATRIX link\n y y 3\nQSECTION cap\n x x 3\nBOUNDS"));
+    assert_eq!(products(&model.curved_rows), [(0, (0, 0), 1.5), (2, (1, 1), 3.0)]);
+    let fixed = parse(FIXED.replace("ENDATA", "QCMATRIX   CAP 1\n    X 1       X 1                 3.\nENDATA"));
+    assert_eq!(products(&fixed.curved_rows), [(0, (0, 0), 3.0)]);
+}
+
 #[test]
 fn zeros_are_not_stored() {
     assert_is_the_plan(edited("need 3", "need 3 link 0"));
@@ -232,7 +261,10 @@ fn errors_give_the_file_the_line_and_the_cause() {
         ("BOUNDS", "BONDS", "line 13: `BONDS` is not an MPS section"),
         ("UP", "SC", "line 14: `SC` declares semi-continuous columns"),
         ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", "line 16: `SOS` declares special ordered sets"),
-        ("ENDATA", "QUADOBJ\n x x 1\nENDATA", "line 16: `QUADOBJ` declares quadratic terms"),
+        ("ENDATA", "QUADOBJ\n x z 1\nENDATA", "line 16: there is no column `z`"),
+        ("ENDATA", "QCMATRIX\n x x 1\nENDATA", "line 15: the fields of this line do not fit"),
+        ("ENDATA", "QSECTION cup\n x x 1\nENDATA", "line 15: there is no row `cup`"),
+        ("ENDATA", "QUADOBJ\n x y 1e308 y 1e308\nENDATA", "line 16: the numbers of this function combine"),
         ("ENDATA", "ENDATA\nROWS", "line 16: the section `ROWS` follows ENDATA"),
         ("ENDATA\n", "", "line 14: the file ends before ENDATA"),
         ("NAME", "my title\nNAME", "line 1: `my title` is in no MPS section"),
@@ -289,7 +321,7 @@ fn the_extension_picks_the_format_and_the_content_the_compression() {
     }
     for (name, expected) in [("absent.mps", "cannot be read"), ("a.txt", "names no known format")] {
         let path = folder.path().join(name);
-        let error = read_file(&path).unwrap_err();
+        let error = read_file(&path).err().unwrap();
         assert_eq!((error.path(), error.line()), (&*path, None));
         assert!(error.to_string().contains(expected), "{error}");
     }
