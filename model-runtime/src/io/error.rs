@@ -25,17 +25,17 @@ impl ReadError {
         &self.path
     }
 
-    /// The line at fault, counted from 1, unless the fault lies with the file as a whole.
+    /// The line at fault, counted from 1, unless the fault lies with the file as a whole or in binary data.
     pub fn line(&self) -> Option<usize> {
-        self.fault.line
+        self.fault.position?.line()
     }
 }
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.path.display())?;
-        if let Some(line) = self.line() {
-            write!(f, ", line {line}")?;
+        if let Some(position) = self.fault.position {
+            write!(f, ", {position}")?;
         }
         write!(f, ": {}", self.fault.cause)
     }
@@ -43,16 +43,40 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// A cause and its line, before the file's name is known.
+/// A place in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Position {
+    /// Counted from 1.
+    Line(usize),
+    /// Counted from 0, after decompression.
+    Byte(usize),
+}
+
+impl Position {
+    pub fn line(self) -> Option<usize> {
+        if let Self::Line(line) = self { Some(line) } else { None }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Byte(offset) => write!(f, "byte {offset}"),
+        }
+    }
+}
+
+/// A cause and its place, before the file's name is known.
 #[derive(Debug)]
 pub(super) struct Fault {
-    pub line: Option<usize>,
+    pub position: Option<Position>,
     pub cause: Cause,
 }
 
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
-        Self { line: None, cause }
+        Self { position: None, cause }
     }
 }
 
@@ -72,6 +96,12 @@ impl From<&str> for Excerpt {
             }
         }
         Self(shown)
+    }
+}
+
+impl From<&[u8]> for Excerpt {
+    fn from(bytes: &[u8]) -> Self {
+        String::from_utf8_lossy(bytes)[..].into()
     }
 }
 
@@ -109,21 +139,46 @@ pub(super) enum Cause {
     UnknownColumn(Excerpt),
     UnknownObjective(Excerpt),
     LateObjectiveName,
+    NotNl,
+    EndsEarly,
+    UnendedLine,
+    MissingField,
+    /// A feature that no keyword stands for.
+    Refused(&'static str),
+    /// An operator's name and its code.
+    UnsupportedOperator(&'static str, i32),
+    /// What contradicts the rest of a file that a program wrote.
+    Inconsistent(&'static str),
+    OutOfRange {
+        thing: &'static str,
+        index: usize,
+        count: usize,
+    },
+    Shortfall {
+        things: &'static str,
+        promised: usize,
+        found: usize,
+    },
 }
 
 impl Cause {
     pub fn at(self, line: usize) -> Fault {
-        Fault { line: Some(line), cause: self }
+        self.at_position(Position::Line(line))
+    }
+
+    pub fn at_position(self, position: Position) -> Fault {
+        Fault { position: Some(position), cause: self }
     }
 }
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const REWRITE: &str = "write or copy the file again";
         match self {
             Self::Io(error) => write!(f, "cannot be read: {error}; check the path and its permissions"),
             Self::BrokenArchive(error) => write!(f, "the gzip data is damaged or cut off ({error}); copy it again"),
             Self::UnknownFormat => {
-                write!(f, "the extension names no known format; use .mps or .qps, with .gz after it if compressed")
+                write!(f, "the extension names no known format; use .mps, .qps or .nl, with .gz after it if compressed")
             }
             Self::LineTooLong => {
                 write!(f, "the line is longer than {MAX_LINE_BYTES} bytes; check that this is a text file")
@@ -163,6 +218,26 @@ impl fmt::Display for Cause {
             }
             Self::UnknownObjective(name) => write!(f, "OBJNAME names {name}, which is not an N row; name one that is"),
             Self::LateObjectiveName => write!(f, "OBJNAME comes after the coefficients; move it before COLUMNS"),
+            Self::NotNl => write!(f, "an .nl file starts with g for text or b for binary; check the extension"),
+            Self::EndsEarly => write!(f, "the file ends where more must follow, so it may be cut off; {REWRITE}"),
+            Self::UnendedLine => {
+                write!(f, "the last line has no line end, so it may be cut off; if it is whole, add one")
+            }
+            Self::MissingField => write!(f, "the line has too few fields; {REWRITE}"),
+            Self::Refused(feature) => write!(f, "{feature} are not supported; reformulate the model without them"),
+            Self::UnsupportedOperator(name, code) => {
+                write!(f, "the operator `{name}` (o{code}) is not supported; reformulate the model without it")
+            }
+            Self::Inconsistent(what) => write!(f, "{what}; {REWRITE}"),
+            Self::OutOfRange { thing, index, count } => {
+                write!(f, "there is no {thing} {index}, as the header counts {count}, numbered from 0; {REWRITE}")
+            }
+            Self::Shortfall { things, promised, found } => {
+                write!(
+                    f,
+                    "the header counts {promised} {things} but the file has {found}, so it may be cut off; {REWRITE}"
+                )
+            }
         }
     }
 }

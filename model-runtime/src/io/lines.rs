@@ -9,16 +9,30 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 pub(super) const MAX_LINE_BYTES: usize = 1 << 16;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
+/// A file's bytes, decompressed, and in UTF-8 if they were in UTF-16.
+pub(super) struct Unpacked<'a> {
+    pub reader: BufReader<Box<dyn Read + 'a>>,
+    /// What an error of `reader` means.
+    pub failure: fn(io::Error) -> Cause,
+}
+
+impl<'a> Unpacked<'a> {
+    pub fn new(source: impl Read + 'a) -> Result<Self, Cause> {
+        let (head, source) = peek(source).map_err(Cause::Io)?;
+        let compressed = head == GZIP_MAGIC;
+        let failure = if compressed { Cause::BrokenArchive } else { Cause::Io };
+        let unpacked: Box<dyn Read> = if compressed { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) };
+        let transcoded: Box<dyn Read> = Box::new(transcode(unpacked).map_err(failure)?);
+        Ok(Self { reader: BufReader::with_capacity(MAX_LINE_BYTES, transcoded), failure })
+    }
+}
+
 /// Calls `visit` with the number and the text of each line, and gives the number of lines.
 pub(super) fn for_each_line(
     source: impl Read,
     mut visit: impl FnMut(usize, &str) -> Result<(), Cause>,
 ) -> Result<usize, Fault> {
-    let (head, source) = peek(source).map_err(Cause::Io)?;
-    let compressed = head == GZIP_MAGIC;
-    let failure = if compressed { Cause::BrokenArchive } else { Cause::Io };
-    let unpacked: Box<dyn Read> = if compressed { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) };
-    let mut reader = BufReader::with_capacity(MAX_LINE_BYTES, transcode(unpacked).map_err(failure)?);
+    let Unpacked { mut reader, failure } = Unpacked::new(source)?;
 
     let mut visit_bytes = |number: usize, bytes: &[u8]| {
         match std::str::from_utf8(bytes) {
@@ -63,7 +77,8 @@ pub(super) fn for_each_line(
     visit_bytes(number, &carried).map(|()| number)
 }
 
-fn carry(carried: &mut Vec<u8>, more: &[u8]) -> Result<(), Cause> {
+/// Appends to a line, up to the limit on its length.
+pub(super) fn carry(carried: &mut Vec<u8>, more: &[u8]) -> Result<(), Cause> {
     if carried.len() + more.len() > MAX_LINE_BYTES {
         return Err(Cause::LineTooLong);
     }

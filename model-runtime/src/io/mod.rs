@@ -5,6 +5,8 @@ mod into_model;
 mod lines;
 mod mps;
 mod names;
+mod nl;
+mod number;
 mod warning;
 
 pub use error::ReadError;
@@ -12,8 +14,8 @@ pub use into_model::read;
 pub(crate) use names::NameTable;
 pub(crate) use warning::Warning;
 
-use crate::expr::Stamp;
-use crate::problem::{Curved, Problem, Sense};
+use crate::expr::{Id, Stamp, Var};
+use crate::problem::{Col, Curved, Problem, Sense};
 use error::{Cause, Fault};
 use std::fs::File;
 use std::path::Path;
@@ -44,11 +46,16 @@ impl Variables {
     fn fresh() -> Self {
         Self(Stamp::fresh())
     }
+
+    fn at(self, col: Col) -> Var {
+        Var(Id { index: col.0, block: 0, stamp: self.0 })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
     Mps,
+    Nl,
 }
 
 impl Format {
@@ -56,6 +63,7 @@ impl Format {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.') {
             Some((_, "mps" | "qps")) => Ok(Self::Mps),
+            Some((_, "nl")) => Ok(Self::Nl),
             _ => Err(Cause::UnknownFormat),
         }
     }
@@ -68,6 +76,7 @@ pub(crate) fn read_file(path: &Path) -> Result<FileModel, ReadError> {
         let file = File::open(path).map_err(Cause::Io)?;
         match format {
             Format::Mps => mps::read(file),
+            Format::Nl => nl::read(file, Some(path)),
         }
     };
     read().map_err(|fault| ReadError::new(path, fault))

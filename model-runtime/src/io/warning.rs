@@ -1,3 +1,4 @@
+use super::error::Position;
 use std::fmt;
 
 /// A place where a file was read in a way that another solver might not share.
@@ -5,7 +6,7 @@ use std::fmt;
 pub(crate) struct Warning {
     pub quirk: Quirk,
     /// Where it first occurs.
-    pub line: usize,
+    pub position: Position,
     pub count: usize,
 }
 
@@ -25,6 +26,10 @@ pub(crate) enum Quirk {
     ImplicitBinary,
     UnclosedMarker,
     TextAfterEnd,
+    LaterObjective,
+    Suffix,
+    /// The extension of the file of names.
+    UnusableNames(&'static str),
 }
 
 /// One warning per quirk, so that a large file cannot flood its reader.
@@ -33,21 +38,27 @@ pub(super) struct Warnings(Vec<Warning>);
 
 impl Warnings {
     pub fn record(&mut self, quirk: Quirk, line: usize) {
+        self.record_at(quirk, Position::Line(line));
+    }
+
+    pub fn record_at(&mut self, quirk: Quirk, position: Position) {
         match self.0.iter_mut().find(|warning| warning.quirk == quirk) {
-            Some(warning) => *warning = Warning { quirk, line: line.min(warning.line), count: warning.count + 1 },
-            None => self.0.push(Warning { quirk, line, count: 1 }),
+            Some(warning) => {
+                *warning = Warning { quirk, position: position.min(warning.position), count: warning.count + 1 }
+            }
+            None => self.0.push(Warning { quirk, position, count: 1 }),
         }
     }
 
     pub fn into_sorted(mut self) -> Vec<Warning> {
-        self.0.sort_by_key(|warning| warning.line);
+        self.0.sort_by_key(|warning| warning.position);
         self.0
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}", self.line)?;
+        write!(f, "{}", self.position)?;
         if self.count > 1 {
             write!(f, " and {} more", self.count - 1)?;
         }
@@ -66,6 +77,11 @@ impl fmt::Display for Warning {
             Quirk::ImplicitBinary => "an integer column with no bounds is binary; a PL bound lifts the limit of 1",
             Quirk::UnclosedMarker => "INTORG has no INTEND, so every later column is integer",
             Quirk::TextAfterEnd => "text after ENDATA is ignored",
+            Quirk::LaterObjective => "only the first objective is used",
+            Quirk::Suffix => "suffixes have no effect on the solve",
+            Quirk::UnusableNames(extension) => {
+                return write!(f, ": the .{extension} file is not a list of as many distinct names, so it is ignored");
+            }
         };
         write!(f, ": {text}")
     }

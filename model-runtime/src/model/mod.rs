@@ -17,7 +17,7 @@ mod inspect;
 #[allow(missing_docs, reason = "generated code uses what is undocumented")]
 pub(crate) mod keys;
 pub(crate) mod lower;
-mod merge;
+pub(crate) mod merge;
 mod smooth;
 mod solution;
 mod solving;

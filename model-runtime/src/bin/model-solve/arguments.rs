@@ -11,7 +11,7 @@ use std::time::Duration;
     after_help = "Exit status: 0 for an answer, infeasible and unbounded included; 1 if stopped; 2 for bad input."
 )]
 pub struct Arguments {
-    /// An MPS file, fixed or free, plain or gzipped
+    /// An .mps, .qps or .nl file, plain or gzipped
     pub file: PathBuf,
 
     /// The algorithm

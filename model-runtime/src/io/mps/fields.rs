@@ -2,6 +2,7 @@
 
 use super::section::Section;
 use crate::io::error::Cause;
+use crate::io::number::{as_limit, parse_number};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,16 +99,8 @@ fn takes_value(bound_code: &str) -> bool {
     !["FR", "MI", "PL", "BV"].iter().any(|code| code.eq_ignore_ascii_case(bound_code))
 }
 
-/// Reads a number, which may be infinite or have a Fortran exponent, but is never NaN.
-pub(super) fn parse_number(text: &str) -> Result<f64, Cause> {
-    let parsed = text.parse::<f64>().or_else(|_| text.replacen(['d', 'D'], "e", 1).parse());
-    parsed.ok().filter(|value| !value.is_nan()).ok_or_else(|| Cause::NotANumber(text.into()))
-}
-
-/// Reads a bound, a range or a right-hand side, where a huge number stands for infinity.
 pub(super) fn parse_limit(text: &str) -> Result<f64, Cause> {
-    const INFINITE_FROM: f64 = 1e20;
-    parse_number(text).map(|value| if value.abs() >= INFINITE_FROM { f64::INFINITY.copysign(value) } else { value })
+    parse_number(text).map(as_limit)
 }
 
 pub(super) fn parse_coefficient(text: &str) -> Result<f64, Cause> {

@@ -25,12 +25,16 @@ pub(super) fn read(mut source: impl Read + Seek) -> Result<FileModel, Fault> {
         Ok(model) => return Ok(model),
         Err(fault) => fault,
     };
-    if free_fault.line.is_none() || source.rewind().is_err() {
+    if free_fault.position.is_none() || source.rewind().is_err() {
         return Err(free_fault);
     }
     // The layout that got further is the one that the author meant.
     read_as(Layout::Fixed, source).map_err(|fixed_fault| {
-        if fixed_fault.line.is_none_or(|line| Some(line) > free_fault.line) { fixed_fault } else { free_fault }
+        if fixed_fault.position.is_none_or(|position| Some(position) > free_fault.position) {
+            fixed_fault
+        } else {
+            free_fault
+        }
     })
 }
 

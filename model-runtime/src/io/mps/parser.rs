@@ -1,11 +1,12 @@
 //! Follows the sections of a file and hands each record to the rows or the columns.
 
 use super::columns::{BoundType, Columns};
-use super::fields::{Layout, Record, is_marker, keyword, parse_coefficient, parse_limit, parse_number};
+use super::fields::{Layout, Record, is_marker, keyword, parse_coefficient, parse_limit};
 use super::quadratic::{Listing, Quadratics};
 use super::rows::{Rows, Target};
 use super::section::Section;
 use crate::io::error::{Cause, Fault};
+use crate::io::number::parse_number;
 use crate::io::warning::{Quirk, Warnings};
 use crate::io::{FileModel, Variables};
 use crate::problem::{Col, Problem, Sense};

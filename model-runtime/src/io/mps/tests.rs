@@ -60,7 +60,7 @@ fn edited(old: &str, new: &str) -> String {
 }
 
 fn quirks(model: &FileModel) -> Vec<(Quirk, usize)> {
-    model.warnings.iter().map(|warning| (warning.quirk, warning.line)).collect()
+    model.warnings.iter().map(|warning| (warning.quirk, warning.position.line().unwrap())).collect()
 }
 
 fn gzip(text: &str) -> Vec<u8> {
@@ -307,7 +307,9 @@ fn damaged_text_gives_an_error_or_a_well_formed_problem() {
                 assert_eq!((problem.cost.len(), problem.rows.num_lanes()), (col_names.len(), problem.num_rows()));
                 assert!(problem.rows.values.iter().all(|value| value.is_normal()));
             }
-            Err(fault) => assert!(fault.line.is_none_or(|line| (1..=19).contains(&line))),
+            Err(fault) => {
+                assert!(fault.position.and_then(|position| position.line()).is_none_or(|line| (1..=19).contains(&line)))
+            }
         }
     }
 }

@@ -1,0 +1,181 @@
+//! Reads the segments after the header, in any order, and checks that none is missing.
+
+use super::expression::Expressions;
+use super::header::Header;
+use super::scanner::Scanner;
+use crate::expr::Expr;
+use crate::io::error::{Cause, Position};
+use crate::io::number::as_limit;
+use crate::io::warning::{Quirk, Warnings};
+use crate::problem::{Bounds, Compressed, Sense};
+use hashbrown::HashMap;
+
+/// What the file says about the rows, or about the objectives.
+#[derive(Default)]
+pub(super) struct Parts {
+    /// Each function's expression, and where it starts.
+    pub expressions: HashMap<usize, (Expr, Position)>,
+    /// Each function's lane in `linear`.
+    pub lanes: HashMap<usize, (usize, Position)>,
+    pub linear: Compressed,
+}
+
+const REPEATED: Cause = Cause::Inconsistent("this segment repeats an earlier one");
+
+impl Parts {
+    fn read_expression(
+        &mut self,
+        index: usize,
+        expressions: &mut Expressions,
+        scanner: &mut Scanner,
+    ) -> Result<(), Cause> {
+        if self.expressions.contains_key(&index) {
+            return Err(REPEATED);
+        }
+        let position = scanner.position();
+        self.expressions.insert(index, (expressions.read(scanner)?, position));
+        Ok(())
+    }
+
+    fn read_linear(&mut self, index: usize, num_cols: usize, scanner: &mut Scanner) -> Result<(), Cause> {
+        if self.lanes.insert(index, (self.linear.num_lanes(), scanner.position())).is_some() {
+            return Err(REPEATED);
+        }
+        for _ in 0..scanner.count()? {
+            scanner.record()?;
+            self.linear.push(scanner.index("variable", num_cols)?, scanner.finite()?);
+        }
+        self.linear.finish_lane();
+        Ok(())
+    }
+}
+
+pub(super) struct Segments {
+    pub header: Header,
+    pub expressions: Expressions,
+    pub sense: Sense,
+    pub rows: Parts,
+    pub objectives: Parts,
+    pub row_bounds: Vec<Bounds>,
+    pub col_bounds: Vec<Bounds>,
+    pub starts: HashMap<usize, f64>,
+    pub warnings: Warnings,
+}
+
+impl Segments {
+    pub fn read(header: Header, scanner: &mut Scanner) -> Result<Self, Cause> {
+        let expressions = Expressions::new(&header);
+        let (sense, rows, objectives, row_bounds, col_bounds, starts, warnings) = Default::default();
+        let mut segments =
+            Self { header, expressions, sense, rows, objectives, row_bounds, col_bounds, starts, warnings };
+        while let Some(key) = scanner.try_key()? {
+            segments.read_segment(key, scanner)?;
+        }
+        segments.check_complete()?;
+        Ok(segments)
+    }
+
+    fn read_segment(&mut self, key: u8, scanner: &mut Scanner) -> Result<(), Cause> {
+        let Header { num_cols, num_rows, num_objectives, .. } = self.header;
+        match key {
+            b'C' => self.rows.read_expression(scanner.index("constraint", num_rows)?, &mut self.expressions, scanner),
+            b'O' => self.read_objective(scanner),
+            b'V' => self.expressions.define(scanner),
+            b'J' => self.rows.read_linear(scanner.index("constraint", num_rows)?, num_cols, scanner),
+            b'G' => self.objectives.read_linear(scanner.index("objective", num_objectives)?, num_cols, scanner),
+            b'r' => read_bounds(&mut self.row_bounds, num_rows, scanner),
+            b'b' => read_bounds(&mut self.col_bounds, num_cols, scanner),
+            b'x' => (0..scanner.count()?).try_for_each(|_| {
+                scanner.record()?;
+                self.starts.insert(scanner.index("variable", num_cols)?, scanner.finite()?);
+                Ok(())
+            }),
+            b'd' => (0..scanner.count()?).try_for_each(|_| {
+                scanner.record()?;
+                scanner.index("constraint", num_rows)?;
+                scanner.real().map(drop)
+            }),
+            // The column counts of the Jacobian, which the J segments imply.
+            b'k' => (0..scanner.count()?).try_for_each(|_| scanner.record().and_then(|()| scanner.count()).map(drop)),
+            b'S' => self.read_suffix(scanner),
+            b'F' => {
+                (0..3).try_for_each(|_| scanner.integer().map(drop))?;
+                Err(Cause::Unsupported(scanner.name()?[..].into(), "imported functions"))
+            }
+            b'L' => Err(Cause::Refused("logical constraints")),
+            _ => Err(Cause::UnknownWord(scanner.excerpt(key), "a segment: C, O, V, J, G, S, r, b, x, d or k")),
+        }
+    }
+
+    fn read_objective(&mut self, scanner: &mut Scanner) -> Result<(), Cause> {
+        let index = scanner.index("objective", self.header.num_objectives)?;
+        let sense = match scanner.integer()? {
+            0 => Sense::Minimize,
+            1 => Sense::Maximize,
+            other => return Err(Cause::UnknownWord(other.to_string()[..].into(), "0 to minimise or 1 to maximise")),
+        };
+        if index == 0 {
+            self.sense = sense;
+        } else {
+            self.warnings.record_at(Quirk::LaterObjective, scanner.position());
+        }
+        self.objectives.read_expression(index, &mut self.expressions, scanner)
+    }
+
+    fn read_suffix(&mut self, scanner: &mut Scanner) -> Result<(), Cause> {
+        const HOLDS_REALS: usize = 4;
+        let Header { num_cols, num_rows, num_objectives, .. } = self.header;
+        let owners = [("variable", num_cols), ("constraint", num_rows), ("objective", num_objectives), ("problem", 1)];
+        let (kind, count, name) = (scanner.count()?, scanner.count()?, scanner.name()?);
+        if count > 0 && matches!(&name[..], b"sos" | b"sosno") {
+            return Err(Cause::Unsupported(name[..].into(), "special ordered sets"));
+        }
+        self.warnings.record_at(Quirk::Suffix, scanner.position());
+        let (owner, num_owners) = owners[kind % owners.len()];
+        for _ in 0..count {
+            scanner.record()?;
+            scanner.index(owner, num_owners)?;
+            if kind & HOLDS_REALS == 0 { scanner.integer().map(drop) } else { scanner.real().map(drop) }?;
+        }
+        Ok(())
+    }
+
+    /// The format has no end mark, so only the header's counts show that a file is whole.
+    fn check_complete(&self) -> Result<(), Cause> {
+        let Self { header, rows, objectives, .. } = self;
+        let nonlinear_rows = rows.expressions.keys().filter(|&&row| row < header.num_nonlinear_rows).count();
+        let tallies = [
+            ("nonlinear constraints (C segments)", header.num_nonlinear_rows, nonlinear_rows),
+            ("objectives (O segments)", header.num_objectives, objectives.expressions.len()),
+            ("constraints (the r segment)", header.num_rows, self.row_bounds.len()),
+            ("variables (the b segment)", header.num_cols, self.col_bounds.len()),
+            ("Jacobian entries (J segments)", header.jacobian_entries, rows.linear.num_entries()),
+            ("gradient entries (G segments)", header.gradient_entries, objectives.linear.num_entries()),
+        ];
+        let shortfall = tallies.into_iter().find(|&(_, promised, found)| found < promised);
+        shortfall.map_or(Ok(()), |(things, promised, found)| Err(Cause::Shortfall { things, promised, found }))
+    }
+}
+
+fn read_bounds(list: &mut Vec<Bounds>, count: usize, scanner: &mut Scanner) -> Result<(), Cause> {
+    if !list.is_empty() {
+        return Err(REPEATED);
+    }
+    for _ in 0..count {
+        let key = scanner.key()?;
+        let mut limit = || scanner.real().map(as_limit);
+        list.push(match key {
+            b'0' => Bounds::new(limit()?, limit()?),
+            b'1' => Bounds::new(f64::NEG_INFINITY, limit()?),
+            b'2' => Bounds::new(limit()?, f64::INFINITY),
+            b'3' => Bounds::FREE,
+            b'4' => Bounds::exactly(limit()?),
+            b'5' => return Err(Cause::Refused("complementarity constraints")),
+            _ => {
+                let allowed = "bounds of type 0 to 4, for as many variables or constraints as the header counts";
+                return Err(Cause::UnknownWord(scanner.excerpt(key), allowed));
+            }
+        });
+    }
+    Ok(())
+}
