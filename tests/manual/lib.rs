@@ -12,6 +12,7 @@ pages! {
     readme: "README.md",
     analysis: "docs/analysis.md",
     expressions: "docs/expressions.md",
+    derivatives: "docs/derivatives.md",
     files: "docs/files.md",
     language: "docs/language.md",
     simplifying: "docs/simplifying.md",
