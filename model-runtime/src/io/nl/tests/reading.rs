@@ -22,7 +22,7 @@ fn unconstrained(num_defined: usize, segments: &str) -> Model<Dynamic> {
 
 #[track_caller]
 fn assert_objective(model: &Model<Dynamic>, point: &[f64], expected: f64) {
-    let value = model.inspect(&model.objective()).eval(point).unwrap();
+    let value = model.inspect(model.objective()).eval(point).unwrap();
     assert!((value - expected).abs() <= 1e-12 * expected.abs(), "{value} is not {expected}");
 }
 
@@ -144,7 +144,7 @@ fn agrees_with_pyomo() {
     assert_objective(&model, &start, 5.785209319723602);
     for (name, slack) in [("line", 10.0), ("curve", 28.180597640993625), ("branch", 3.0)] {
         let row = model.constraint(name).unwrap();
-        let value: f64 = model.inspect(&model.body(row).unwrap()).eval(&start).unwrap();
+        let value: f64 = model.inspect(model.body(row).unwrap()).eval(&start).unwrap();
         assert!((model.limits(row).unwrap().1 - value - slack).abs() < 1e-12, "{name}");
     }
     let mut integers: Vec<_> =
