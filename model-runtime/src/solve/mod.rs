@@ -5,6 +5,7 @@ mod ipm;
 mod judge;
 mod kkt;
 mod monitor;
+mod nlp;
 mod options;
 mod outcome;
 mod presolve;
@@ -39,6 +40,6 @@ pub(crate) fn solve_quadratic(_problem: &Problem, _hessian: &Symmetric, _options
 }
 
 /// Finds a local optimum. An answer that was not stopped has passed the check of the first-order conditions.
-pub(crate) fn solve_nonlinear(_problem: &mut Smooth, _start: &Start, _options: &Options) -> Report {
-    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
+pub(crate) fn solve_nonlinear(problem: &mut Smooth, start: &Start, options: &Options) -> Report {
+    nlp::solve(problem, start, options)
 }

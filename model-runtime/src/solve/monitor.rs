@@ -22,6 +22,15 @@ impl<'a> Monitor<'a> {
         self.iterations
     }
 
+    /// The options for a solve within this one, with what is left of the limits.
+    pub fn remaining(&self) -> Options {
+        Options {
+            time_limit: self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            iteration_limit: self.options.iteration_limit.map(|limit| limit.saturating_sub(self.iterations)),
+            ..self.options.clone()
+        }
+    }
+
     pub fn check_time(&self) -> Result<(), StopReason> {
         let late = self.options.time_limit.is_some_and(|limit| self.started.elapsed() >= limit);
         if late { Err(StopReason::TimeLimit) } else { Ok(()) }

@@ -10,6 +10,7 @@
 //! factorising. Eliminating all gives the normal equations, and eliminating none the augmented system.
 
 mod factor;
+mod indefinite;
 mod plan;
 mod reduced;
 mod refine;
@@ -17,6 +18,7 @@ mod refine;
 mod tests;
 mod triangular;
 
+pub(super) use indefinite::Indefinite;
 pub(super) use plan::Formulation;
 
 use super::StopReason;

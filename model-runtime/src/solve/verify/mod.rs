@@ -4,11 +4,13 @@
 
 mod certificate;
 mod point;
+mod smooth;
 #[cfg(test)]
 mod tests;
 
 pub(super) use certificate::{empty_bounds, farkas, ray};
 pub(super) use point::{Tolerances, feasible, optimal};
+pub(super) use smooth::{smooth_feasible, stationary};
 
 use crate::problem::{Bounds, Problem};
 

@@ -1,0 +1,194 @@
+//! A multifrontal LDLᵀ for matrices that are not quasi-definite (Duff and Reid, "The multifrontal solution of
+//! indefinite sparse symmetric linear equations", 1983).
+//!
+//! The ordering, the supernodes and the dense products are faer's. Its own sparse factorisations cannot postpone a
+//! pivot to a later supernode, which a zero diagonal block needs if the inertia is to be trusted.
+
+mod front;
+mod tree;
+
+use crate::problem::Pattern;
+use crate::solve::StopReason;
+use crate::solve::vector::{add_scaled, dot};
+use front::{Front, Pivot};
+use tree::Tree;
+
+/// The numbers of negative and of zero eigenvalues.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::solve) struct Inertia {
+    pub negative: usize,
+    pub zero: usize,
+}
+
+/// Lower trapezoids, packed by column, with the nodes of their rows.
+#[derive(Default)]
+struct Blocks {
+    shapes: Vec<Shape>,
+    nodes: Vec<u32>,
+    values: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    height: usize,
+    /// In the factor, the columns eliminated. In an update, the leading columns whose pivots were postponed.
+    width: usize,
+}
+
+impl Blocks {
+    fn clear(&mut self) {
+        self.shapes.clear();
+        self.nodes.clear();
+        self.values.clear();
+    }
+}
+
+/// Its storage is sized by the analysis, and grows only when postponed pivots need more than ever before.
+pub(in crate::solve) struct Indefinite {
+    pattern: Pattern,
+    tree: Tree,
+    num_primal: usize,
+    scale: Vec<f64>,
+    front: Front,
+    /// What finished fronts leave for their parents.
+    updates: Blocks,
+    factor: Blocks,
+    pivots: Vec<Pivot>,
+    work: Vec<f64>,
+}
+
+impl Indefinite {
+    /// `pattern` is a lower triangle with its whole diagonal. The nodes from `num_primal` on are constraints.
+    pub fn analyse(pattern: Pattern, num_primal: usize, threads: usize) -> Result<Self, StopReason> {
+        let tree = Tree::new(&pattern)?;
+        let size = pattern.starts.len() - 1;
+        let mut factor = Blocks::default();
+        factor.values.try_reserve(tree.factor_len + tree.factor_len / 2).map_err(|_| StopReason::OutOfMemory)?;
+        Ok(Self {
+            pattern,
+            tree,
+            num_primal,
+            scale: vec![0.0; size],
+            front: Front::new(size, threads),
+            updates: Blocks::default(),
+            factor,
+            pivots: Vec::with_capacity(size),
+            work: vec![0.0; size],
+        })
+    }
+
+    /// Takes only pivots that are at least `threshold` times the rest of their columns.
+    pub fn factorize(&mut self, entries: &[f64], threshold: f64) -> Result<Inertia, StopReason> {
+        self.equilibrate(entries);
+        let Self { tree, scale, front, updates, factor, pivots, .. } = self;
+        updates.clear();
+        factor.clear();
+        pivots.clear();
+        let mut inertia = Inertia::default();
+        for supernode in &tree.supernodes {
+            let (own, later) = tree.nodes[supernode.nodes.clone()].split_at(supernode.width);
+            front.open(own, later, updates, supernode.children)?;
+            for entry in &tree.entries[supernode.entries.clone()] {
+                let (row, col) = (entry.row as usize, entry.col as usize);
+                front.add(row, col, entries[entry.source as usize] * scale[row] * scale[col]);
+            }
+            front.eliminate(threshold, pivots, &mut inertia);
+            front.close(factor, updates)?;
+        }
+        // Only entries that are not finite can leave a root unfinished.
+        if pivots.len() == scale.len() { Ok(inertia) } else { Err(StopReason::Numerical) }
+    }
+
+    /// Brings the largest entry of each row to 1 in one pass (Bunch, "Equilibration of symmetric matrices in the
+    /// max-norm", 1971). Primal nodes are never scaled up, since that would make pivots of negligible curvature.
+    fn equilibrate(&mut self, entries: &[f64]) {
+        for (node, ends) in self.pattern.starts.windows(2).enumerate() {
+            let diagonal = ends[1] - 1;
+            let others = self.pattern.cols[ends[0]..diagonal].iter().zip(&entries[ends[0]..diagonal]);
+            let least = entries[diagonal].abs().sqrt().max(if node < self.num_primal { 1.0 } else { 0.0 });
+            let largest = others.fold(least, |most, (&col, value)| most.max(value.abs() * self.scale[col as usize]));
+            self.scale[node] = if largest > 1e-100 { 1.0 / largest } else { 1.0 };
+        }
+    }
+
+    pub fn solve(&mut self, unknowns: &mut [f64]) {
+        let Self { scale, factor, pivots, work, .. } = self;
+        unknowns.iter_mut().zip(&*scale).for_each(|(value, scale)| *value *= scale);
+        let (mut nodes, mut values) = (0, 0);
+        for &Shape { height, width } in &factor.shapes {
+            let (rows, local) = (&factor.nodes[nodes..nodes + height], &mut work[..height]);
+            local.iter_mut().zip(rows).for_each(|(value, &row)| *value = unknowns[row as usize]);
+            for col in 0..width {
+                let (known, len) = (local[col], height - col - 1);
+                add_scaled(&mut local[col + 1..], -known, &factor.values[values..values + len]);
+                values += len;
+            }
+            local.iter().zip(rows).for_each(|(&value, &row)| unknowns[row as usize] = value);
+            nodes += height;
+        }
+        work.copy_from_slice(unknowns);
+        for &Pivot { node, partner, inverse, coupling } in &*pivots {
+            unknowns[node as usize] = inverse * work[node as usize] + coupling * work[partner as usize];
+        }
+        for &Shape { height, width } in factor.shapes.iter().rev() {
+            nodes -= height;
+            let (rows, local) = (&factor.nodes[nodes..nodes + height], &mut work[..height]);
+            local.iter_mut().zip(rows).for_each(|(value, &row)| *value = unknowns[row as usize]);
+            for col in (0..width).rev() {
+                let len = height - col - 1;
+                values -= len;
+                local[col] -= dot(&factor.values[values..values + len], &local[col + 1..]);
+                unknowns[rows[col] as usize] = local[col];
+            }
+        }
+        unknowns.iter_mut().zip(&*scale).for_each(|(value, scale)| *value *= scale);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use faer::{Mat, Side};
+
+    #[test]
+    fn inertia_and_solutions_agree_with_dense_algebra() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut compared = 0;
+        for case in 0..60 {
+            let size = rng.usize(1..if case % 10 == 0 { 110 } else { 25 });
+            let (num_primal, density) = (size - size / 3, 0.1 + 0.5 * rng.f64());
+            let mut dense = Mat::<f64>::zeros(size, size);
+            let mut pairs = Vec::new();
+            for (row, col) in (0..size).flat_map(|row| (0..=row).map(move |col| (row, col))) {
+                let present = col < num_primal && rng.f64() < density;
+                if present {
+                    dense[(row, col)] = 4.0 * rng.f64() - 2.0;
+                    dense[(col, row)] = dense[(row, col)];
+                }
+                pairs.extend((present || row == col).then_some((row as u32, col as u32)));
+            }
+            let eigenvalues = dense.self_adjoint_eigenvalues(Side::Lower).unwrap();
+            if eigenvalues.iter().any(|value| value.abs() < 1e-4) {
+                continue;
+            }
+            let pattern = Pattern::merged(size, size, &pairs).0;
+            let entries: Vec<_> = pattern.entries().map(|place| dense[place]).collect();
+            let mut matrix = Indefinite::analyse(pattern, num_primal, 1).unwrap();
+            let negative = eigenvalues.iter().filter(|&&value| value < 0.0).count();
+            assert_eq!(matrix.factorize(&entries, 0.1), Ok(Inertia { negative, zero: 0 }));
+            let mut unknowns: Vec<f64> =
+                (0..size).map(|row| (0..size).map(|col| dense[(row, col)] * col as f64).sum()).collect();
+            matrix.solve(&mut unknowns);
+            assert!(unknowns.iter().enumerate().all(|(col, value)| (value - col as f64).abs() < 1e-6));
+            compared += 1;
+        }
+        assert!(compared > 20);
+    }
+
+    #[test]
+    fn a_repeated_constraint_is_a_zero_eigenvalue() {
+        let pattern = Pattern::merged(3, 3, &[(0, 0), (1, 0), (1, 1), (2, 0), (2, 2)]).0;
+        let mut matrix = Indefinite::analyse(pattern, 1, 1).unwrap();
+        assert_eq!(matrix.factorize(&[1.0, 1.0, 0.0, 1.0, 0.0], 0.1), Ok(Inertia { negative: 1, zero: 1 }));
+    }
+}

@@ -1,0 +1,160 @@
+//! The problem as the method sees it: equations `row(x) ± slacks = target`, and bounds on single variables.
+
+use super::functions::Functions;
+use crate::problem::Undefined;
+use crate::solve::vector::dot;
+
+/// The weight of the linear term that keeps the barrier from driving a variable with one bound to infinity.
+const DAMPING: f64 = 1e-5;
+/// The cost of a unit of violation while feasibility is restored.
+pub(super) const VIOLATION_COST: f64 = 1e3;
+
+/// A variable that enters one equation, linearly. Slacks follow the problem's own variables.
+#[derive(Clone, Copy)]
+pub(super) struct Slack {
+    pub row: usize,
+    pub sign: f64,
+}
+
+/// A finite bound.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    pub var: usize,
+    /// 1 for a lower bound and -1 for an upper one.
+    pub sign: f64,
+    pub bound: f64,
+    /// How far `bound` has been moved outwards, so that the problem has an interior.
+    pub relaxation: f64,
+    pub damping: f64,
+}
+
+impl Side {
+    pub fn new(var: usize, sign: f64, bound: f64, relaxation: f64, is_alone: bool) -> Self {
+        Self { var, sign, bound: bound - sign * relaxation, relaxation, damping: if is_alone { DAMPING } else { 0.0 } }
+    }
+
+    /// The least distance that floating point can tell from zero.
+    #[inline]
+    pub fn resolution(&self) -> f64 {
+        f64::EPSILON * self.bound.abs() + 1e-100
+    }
+
+    #[inline]
+    pub fn distance(&self, vars: &[f64]) -> f64 {
+        (self.sign * (vars[self.var] - self.bound)).max(self.resolution())
+    }
+}
+
+/// The objective of the restoration phase: the violation, plus a weighted distance from where the phase began.
+pub(super) struct Repair {
+    pub anchor: Vec<f64>,
+    pub weights: Vec<f64>,
+    pub proximity: f64,
+}
+
+pub(super) struct Form {
+    pub num_cols: usize,
+    pub slacks: Vec<Slack>,
+    pub targets: Vec<f64>,
+    pub sides: Vec<Side>,
+    /// Replaces the objective. The variables beyond its anchor measure violation.
+    pub repair: Option<Repair>,
+}
+
+/// A primal point, with what has been evaluated there.
+#[derive(Clone)]
+pub(super) struct Point {
+    pub vars: Vec<f64>,
+    pub objective: f64,
+    /// What the barrier parameter multiplies.
+    pub barrier: f64,
+    pub residuals: Vec<f64>,
+    /// The sum of the residuals' magnitudes.
+    pub violation: f64,
+    pub gradient: Vec<f64>,
+    pub jacobian: Vec<f64>,
+}
+
+impl Point {
+    pub fn new(vars: Vec<f64>, functions: &Functions) -> Self {
+        Self {
+            objective: 0.0,
+            barrier: 0.0,
+            residuals: vec![0.0; functions.rows.len()],
+            violation: 0.0,
+            gradient: vec![0.0; vars.len()],
+            jacobian: vec![0.0; functions.jacobian_entries.len()],
+            vars,
+        }
+    }
+
+    /// Copies without allocating.
+    pub fn assign(&mut self, other: &Self) {
+        (self.objective, self.barrier, self.violation) = (other.objective, other.barrier, other.violation);
+        self.vars.copy_from_slice(&other.vars);
+        self.residuals.copy_from_slice(&other.residuals);
+        self.gradient.copy_from_slice(&other.gradient);
+        self.jacobian.copy_from_slice(&other.jacobian);
+    }
+
+    pub fn merit(&self, mu: f64) -> f64 {
+        self.objective + mu * self.barrier
+    }
+}
+
+impl Form {
+    pub fn num_vars(&self) -> usize {
+        self.num_cols + self.slacks.len()
+    }
+
+    pub fn evaluate(&self, functions: &mut Functions, point: &mut Point) -> Result<(), Undefined> {
+        let Point { vars, residuals, .. } = point;
+        functions.move_to(vars);
+        point.objective = match &self.repair {
+            None => functions.objective()?,
+            Some(Repair { anchor, weights, proximity }) => {
+                let moves =
+                    vars.iter().zip(anchor).zip(weights).map(|((var, from), weight)| weight * (var - from).powi(2));
+                VIOLATION_COST * vars[anchor.len()..].iter().sum::<f64>() + 0.5 * proximity * moves.sum::<f64>()
+            }
+        };
+        functions.rows(residuals)?;
+        residuals.iter_mut().zip(&self.targets).for_each(|(residual, target)| *residual -= target);
+        self.slacks
+            .iter()
+            .zip(&vars[self.num_cols..])
+            .for_each(|(slack, var)| residuals[slack.row] += slack.sign * var);
+        point.violation = residuals.iter().map(|residual| residual.abs()).sum();
+        let terms = self.sides.iter().map(|side| (side.damping, side.distance(vars)));
+        point.barrier = terms.map(|(damping, distance)| damping * distance - distance.ln()).sum();
+        (point.objective + point.violation + point.barrier).is_finite().then_some(()).ok_or(Undefined)
+    }
+
+    pub fn differentiate(&self, functions: &mut Functions, point: &mut Point) -> Result<(), Undefined> {
+        functions.move_to(&point.vars);
+        match &self.repair {
+            None => functions.gradient(&mut point.gradient)?,
+            Some(Repair { anchor, weights, proximity }) => {
+                point.gradient.fill(VIOLATION_COST);
+                for (var, weight) in weights.iter().enumerate() {
+                    point.gradient[var] = proximity * weight * (point.vars[var] - anchor[var]);
+                }
+                point.gradient[weights.len()..anchor.len()].fill(0.0);
+            }
+        }
+        functions.jacobian(&mut point.jacobian)?;
+        let size = dot(&point.gradient, &point.gradient) + dot(&point.jacobian, &point.jacobian);
+        size.is_finite().then_some(()).ok_or(Undefined)
+    }
+
+    /// The gradient of the objective plus `multipliers` times the equations.
+    pub fn lagrangian_gradient(&self, functions: &Functions, point: &Point, multipliers: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(&point.gradient);
+        for (entry, slope) in functions.jacobian_entries.iter().zip(&point.jacobian) {
+            out[entry.col as usize] += slope * multipliers[entry.row as usize];
+        }
+        for (out, slack) in out[self.num_cols..].iter_mut().zip(&self.slacks) {
+            *out += slack.sign * multipliers[slack.row];
+        }
+    }
+}
