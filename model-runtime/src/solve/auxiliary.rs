@@ -1,6 +1,7 @@
 //! Problems that always have an optimum, and whose solutions settle whether another problem has one.
 
-use crate::problem::{Bounds, Compressed, Problem};
+use super::quadratic::mirrored;
+use crate::problem::{Bounds, Compressed, Problem, Symmetric};
 
 /// Minimises the total violation of the rows. The problem's own columns come first.
 ///
@@ -28,19 +29,26 @@ pub(super) fn least_violation(problem: &Problem) -> Problem {
     relaxed
 }
 
-/// Minimises the objective over the directions in the unit box that no bound ever stops.
+/// Minimises the objective over the directions in the unit box that no bound ever stops and no `hessian` bends.
 ///
 /// Below zero the solution is a ray.
-pub(super) fn steepest_ray(problem: &Problem) -> Problem {
+pub(super) fn steepest_ray(problem: &Problem, hessian: Option<&Symmetric>) -> Problem {
     let cone = |all: &[Bounds], reach: f64| {
         let end = |bound: f64| if bound.is_finite() { 0.0 } else { reach.copysign(bound) };
         all.iter().map(|bounds| Bounds::new(end(bounds.lo), end(bounds.hi))).collect()
     };
-    Problem {
+    let mut rays = Problem {
         cost: problem.cost.clone(),
         offset: 0.0,
         rows: problem.rows.clone(),
         row_bounds: cone(&problem.row_bounds, f64::INFINITY),
         col_bounds: cone(&problem.col_bounds, 1.0),
+    };
+    let bends = hessian.map(mirrored).unwrap_or_default();
+    for bend in (0..bends.num_lanes()).map(|col| bends.lane(col)).filter(|bend| bend.len() > 0) {
+        bend.for_each(|(col, value)| rays.rows.push(col, value));
+        rays.rows.finish_lane();
+        rays.row_bounds.push(Bounds::exactly(0.0));
     }
+    rays
 }

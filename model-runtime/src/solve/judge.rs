@@ -4,7 +4,7 @@ use super::ipm::Ipm;
 use super::presolve::Postsolve;
 use super::verify::{self, Tolerances};
 use super::{Answer, Infeasibility, Outcome, StopReason, Unboundedness};
-use crate::problem::Problem;
+use crate::problem::{Problem, Symmetric};
 
 /// The predicted work below which an iteration costs next to nothing.
 const CHEAP_ITERATION: f64 = 5e4;
@@ -12,6 +12,7 @@ const CHEAP_ITERATION: f64 = 5e4;
 /// The checked facts about a problem.
 pub(super) struct Judge<'a> {
     original: &'a Problem,
+    hessian: Option<&'a Symmetric>,
     tolerances: Tolerances,
     /// The way back to the original, while the iterates are those of a presolved problem.
     pub postsolve: Option<Box<Postsolve>>,
@@ -27,6 +28,7 @@ impl<'a> Judge<'a> {
     pub fn new(original: &'a Problem, tolerances: Tolerances) -> Self {
         Self {
             original,
+            hessian: None,
             tolerances,
             postsolve: None,
             answer: None,
@@ -34,6 +36,11 @@ impl<'a> Judge<'a> {
             ray: None,
             last_error: f64::INFINITY,
         }
+    }
+
+    /// For a problem with `x · hessian x / 2` in its objective.
+    pub fn with_hessian(self, hessian: &'a Symmetric) -> Self {
+        Self { hessian: Some(hessian), ..self }
     }
 
     pub fn has_point(&self) -> bool {
@@ -76,6 +83,13 @@ impl<'a> Judge<'a> {
         (measures.duals_diverge() && self.try_farkas(ipm)) || (measures.values_diverge() && self.try_ray(ipm))
     }
 
+    /// Sharpens the optimum that a run has ended with, where that passes the check with a smaller gap.
+    pub fn polish(&mut self, ipm: &mut Ipm) {
+        if self.has_optimum() && ipm.polish() {
+            self.try_optimum(ipm);
+        }
+    }
+
     /// Takes what it can from the last iterate of a run that ended early.
     pub fn salvage(&mut self, ipm: &Ipm) {
         self.try_optimum(ipm);
@@ -92,7 +106,10 @@ impl<'a> Judge<'a> {
         let mut values = ipm.values();
         values.truncate(num_cols);
         let (values, _) = self.restore(values, ipm.duals());
-        self.answer = verify::feasible(self.original, values, self.tolerances);
+        self.answer = match self.hessian {
+            Some(_) => self.checked(values, Vec::new()),
+            None => verify::feasible(self.original, values, self.tolerances),
+        };
         self.has_point() || (ipm.measures().dual_objective > 0.0 && self.try_farkas(ipm))
     }
 
@@ -104,18 +121,26 @@ impl<'a> Judge<'a> {
 
     fn try_optimum(&mut self, ipm: &Ipm) {
         let (values, duals) = self.restore(ipm.values(), ipm.duals());
-        let Some(answer) = verify::feasible(self.original, values, self.tolerances) else { return };
-        let answer = verify::optimal(self.original, answer, duals, self.tolerances);
+        let Some(answer) = self.checked(values, duals) else { return };
         let rank = |answer: &Answer| (answer.stopped.is_some(), answer.gap, answer.objective);
         if self.answer.as_ref().is_none_or(|best| rank(&answer) <= rank(best)) {
             self.answer = Some(answer);
         }
     }
 
+    fn checked(&self, values: Vec<f64>, duals: Vec<f64>) -> Option<Answer> {
+        let answer = verify::feasible(self.original, values, self.tolerances)?;
+        match self.hessian {
+            Some(hessian) => verify::optimal_quadratic(self.original, hessian, answer, duals, self.tolerances),
+            None => Some(verify::optimal(self.original, answer, duals, self.tolerances)),
+        }
+    }
+
     fn restore(&self, values: Vec<f64>, duals: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
-        match &self.postsolve {
-            Some(postsolve) => postsolve.restore(self.original, &values, &duals),
-            None => (values, duals),
+        match (&self.postsolve, self.hessian) {
+            (Some(postsolve), Some(hessian)) => postsolve.restore_quadratic(self.original, hessian, &values, &duals),
+            (Some(postsolve), None) => postsolve.restore(self.original, &values, &duals),
+            (None, _) => (values, duals),
         }
     }
 
@@ -141,7 +166,10 @@ impl<'a> Judge<'a> {
         if let Some(postsolve) = &self.postsolve {
             direction = postsolve.restore_ray(self.original, &direction);
         }
-        self.ray = verify::ray(self.original, direction);
+        self.ray = match self.hessian {
+            Some(hessian) => verify::flat_ray(self.original, hessian, direction),
+            None => verify::ray(self.original, direction),
+        };
         self.has_ray()
     }
 

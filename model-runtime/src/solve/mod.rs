@@ -10,6 +10,7 @@ mod options;
 mod outcome;
 mod presolve;
 mod progress;
+mod quadratic;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -35,8 +36,11 @@ pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
 }
 
 /// Solves `problem` with `x · hessian x / 2` added to its objective, which must be convex.
-pub(crate) fn solve_quadratic(_problem: &Problem, _hessian: &Symmetric, _options: &Options) -> Report {
-    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
+pub(crate) fn solve_quadratic(problem: &Problem, hessian: &Symmetric, options: &Options) -> Report {
+    match verify::empty_bounds(problem) {
+        Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
+        None => Search::new(problem, options).with_hessian(hessian).run(),
+    }
 }
 
 /// Finds a local optimum. An answer that was not stopped has passed the check of the first-order conditions.

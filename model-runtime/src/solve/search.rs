@@ -4,10 +4,10 @@ use super::ipm::{Ipm, Scaling, Strategy};
 use super::judge::Judge;
 use super::kkt::Formulation;
 use super::monitor::Monitor;
-use super::presolve::{Presolved, presolve};
+use super::presolve::{Presolved, presolve, presolve_quadratic};
 use super::verify::Tolerances;
 use super::{Options, Report, StopReason, auxiliary};
-use crate::problem::Problem;
+use crate::problem::{Problem, Symmetric};
 
 /// The first suits nearly every problem. The others fail in different ways from it.
 const STRATEGIES: [Strategy; 3] = [
@@ -17,6 +17,7 @@ const STRATEGIES: [Strategy; 3] = [
         dual_regularization: 1e-12,
         clearance: 1e-2,
         most_centring: 0.15,
+        equal_steps: false,
     },
     Strategy {
         formulation: Formulation::Augmented,
@@ -24,6 +25,7 @@ const STRATEGIES: [Strategy; 3] = [
         dual_regularization: 1e-9,
         clearance: 1e3,
         most_centring: 0.9,
+        equal_steps: true,
     },
     Strategy {
         formulation: Formulation::Cheapest,
@@ -31,11 +33,13 @@ const STRATEGIES: [Strategy; 3] = [
         dual_regularization: 1e-15,
         clearance: 1e1,
         most_centring: 0.5,
+        equal_steps: true,
     },
 ];
 
 pub(super) struct Search<'a> {
     original: &'a Problem,
+    hessian: Option<&'a Symmetric>,
     options: &'a Options,
     monitor: Monitor<'a>,
     judge: Judge<'a>,
@@ -45,7 +49,18 @@ impl<'a> Search<'a> {
     pub fn new(original: &'a Problem, options: &'a Options) -> Self {
         let tolerances =
             Tolerances { feasibility: options.feasibility_tolerance, optimality: options.optimality_tolerance };
-        Self { original, options, monitor: Monitor::new(options), judge: Judge::new(original, tolerances) }
+        Self {
+            original,
+            hessian: None,
+            options,
+            monitor: Monitor::new(options),
+            judge: Judge::new(original, tolerances),
+        }
+    }
+
+    /// Adds the convex term `x · hessian x / 2` to the objective.
+    pub fn with_hessian(self, hessian: &'a Symmetric) -> Self {
+        Self { hessian: Some(hessian), judge: self.judge.with_hessian(hessian), ..self }
     }
 
     pub fn run(mut self) -> Report {
@@ -57,16 +72,24 @@ impl<'a> Search<'a> {
         if self.options.presolve {
             self.attempt_presolved()?;
         }
-        STRATEGIES.into_iter().try_for_each(|strategy| self.attempt(self.original, strategy))
+        STRATEGIES.into_iter().try_for_each(|strategy| self.attempt(self.original, self.hessian, strategy))
     }
 
     fn attempt_presolved(&mut self) -> Result<(), StopReason> {
-        match presolve(self.original, &|| self.monitor.check_time().is_err()) {
+        let interrupted = || self.monitor.check_time().is_err();
+        let (presolved, hessian) = match self.hessian {
+            Some(hessian) => {
+                let (presolved, reduced) = presolve_quadratic(self.original, hessian, &interrupted);
+                (presolved, Some(reduced))
+            }
+            None => (presolve(self.original, &interrupted), None),
+        };
+        match presolved {
             Presolved::Infeasible { multipliers } => _ = self.judge.offer_farkas(multipliers),
             Presolved::DualInfeasible { direction } => _ = self.judge.offer_ray(direction),
             Presolved::Reduced { problem, postsolve } => {
                 self.judge.postsolve = Some(postsolve);
-                self.attempt(&problem, STRATEGIES[0])?;
+                self.attempt(&problem, hessian.as_ref(), STRATEGIES[0])?;
                 self.judge.postsolve = None;
             }
         }
@@ -74,9 +97,14 @@ impl<'a> Search<'a> {
     }
 
     /// Runs on `problem`, and then on the auxiliary problems whose answers are still wanted.
-    fn attempt(&mut self, problem: &Problem, strategy: Strategy) -> Result<(), StopReason> {
+    fn attempt(
+        &mut self,
+        problem: &Problem,
+        hessian: Option<&Symmetric>,
+        strategy: Strategy,
+    ) -> Result<(), StopReason> {
         if !self.judge.is_settled() && !self.judge.has_ray() {
-            self.run_phase(Phase::Main, problem, strategy)?;
+            self.run_phase(Phase::Main { hessian }, problem, strategy)?;
         }
         if !self.judge.is_settled() && !self.judge.has_point() {
             self.run_phase(
@@ -86,7 +114,7 @@ impl<'a> Search<'a> {
             )?;
         }
         if !self.judge.is_settled() && !self.judge.has_ray() && !self.judge.has_bound() {
-            self.run_phase(Phase::Rays, &auxiliary::steepest_ray(problem), strategy)?;
+            self.run_phase(Phase::Rays, &auxiliary::steepest_ray(problem, hessian), strategy)?;
         }
         Ok(())
     }
@@ -96,8 +124,12 @@ impl<'a> Search<'a> {
         let Self { monitor, judge, options, .. } = self;
         monitor.check_time()?;
         monitor.log_heading(phase.purpose(), problem);
-        let ending = Ipm::new(problem, strategy, options.threads).and_then(|mut ipm| match phase {
-            Phase::Main => ipm.run(monitor, |ipm| judge.watch_main(ipm)).inspect_err(|_| judge.salvage(&ipm)),
+        let hessian = if let Phase::Main { hessian } = phase { hessian } else { None };
+        let ending = Ipm::new(problem, hessian, strategy, options.threads).and_then(|mut ipm| match phase {
+            Phase::Main { .. } => ipm
+                .run(monitor, |ipm| judge.watch_main(ipm))
+                .inspect_err(|_| judge.salvage(&ipm))
+                .map(|()| judge.polish(&mut ipm)),
             Phase::Violation { num_cols } => ipm.run(monitor, |ipm| judge.watch_violation(ipm, num_cols)),
             Phase::Rays => ipm.run(monitor, |ipm| judge.watch_rays(ipm)),
         });
@@ -106,16 +138,16 @@ impl<'a> Search<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Phase {
-    Main,
+enum Phase<'a> {
+    Main { hessian: Option<&'a Symmetric> },
     Violation { num_cols: usize },
     Rays,
 }
 
-impl Phase {
+impl Phase<'_> {
     fn purpose(self) -> &'static str {
         match self {
-            Self::Main => "optimising",
+            Self::Main { .. } => "optimising",
             Self::Violation { .. } => "deciding feasibility",
             Self::Rays => "looking for a ray",
         }

@@ -1,7 +1,9 @@
 //! The scaled equality form that the method iterates on, and the way back from it.
 
+use super::hessian::Hessian;
 use super::scaling::{Scaling, equilibrate, typical_size};
-use crate::problem::{Bounds, Compressed, Problem};
+use crate::problem::{Bounds, Compressed, Problem, Symmetric};
+use crate::solve::quadratic::Restricted;
 
 /// One finite bound: `sign * (x[col] - value) >= 0`.
 #[derive(Clone, Copy)]
@@ -24,7 +26,7 @@ struct Origin {
     factor: f64,
 }
 
-/// Minimise `cost · x + offset` with `columns · x = rhs` and `x` in `bounds`.
+/// Minimise `x · hessian x / 2 + cost · x + offset` with `columns · x = rhs` and `x` in `bounds`.
 ///
 /// Fixed columns and rows that constrain nothing are left out. Each inequality has a slack column, which follows the
 /// problem's own columns and equals the row's activity.
@@ -32,6 +34,7 @@ pub(super) struct Form {
     pub columns: Compressed,
     pub rhs: Vec<f64>,
     pub cost: Vec<f64>,
+    pub hessian: Hessian,
     pub bounds: Vec<Bounds>,
     pub sides: Vec<Side>,
     /// The objective's constant, and the part of it that comes from fixed columns.
@@ -45,7 +48,7 @@ pub(super) struct Form {
 
 impl Form {
     /// No bounds of `problem` may be empty.
-    pub fn new(problem: &Problem, scaling: Scaling) -> Self {
+    pub fn new(problem: &Problem, hessian: Option<&Symmetric>, scaling: Scaling) -> Self {
         let is_fixed = |col: usize| problem.col_bounds[col].lo == problem.col_bounds[col].hi;
         let cols: Vec<_> = (0..problem.num_cols()).filter(|&col| !is_fixed(col)).collect();
         let mut new_position = vec![0; problem.num_cols()];
@@ -68,17 +71,26 @@ impl Form {
             }
         }
 
+        let mut cost: Vec<_> = cols.iter().map(|&col| problem.cost[col]).collect();
+        let fixed = (0..problem.num_cols()).filter(|&col| is_fixed(col));
+        let mut fixed_cost = fixed.map(|col| problem.cost[col] * problem.col_bounds[col].lo).sum();
+        let hessian = hessian.map_or_else(Hessian::default, |hessian| {
+            let restricted = Restricted::new(hessian, &cols, |col| problem.col_bounds[col].lo);
+            cost.iter_mut().zip(restricted.cost).for_each(|(cost, extra)| *cost += extra);
+            fixed_cost += restricted.constant;
+            Hessian::new(&restricted.hessian)
+        });
+
         let columns = matrix.transposed(cols.len());
-        let (row_factors, col_factors) = equilibrate(&columns, rows.len(), scaling);
+        let (row_factors, col_factors) = equilibrate(&columns, &hessian.diagonal, rows.len(), scaling);
         let origins = |positions: Vec<usize>, factors: Vec<f64>| {
             positions.into_iter().zip(factors).map(|(position, factor)| Origin { position, factor }).collect()
         };
-        let fixed = (0..problem.num_cols()).filter(|&col| is_fixed(col));
-        let fixed_cost = fixed.map(|col| problem.cost[col] * problem.col_bounds[col].lo).sum();
         let mut form = Self {
             columns,
             rhs: vec![0.0; rows.len()],
-            cost: Vec::new(),
+            cost,
+            hessian,
             bounds: Vec::new(),
             sides: Vec::new(),
             offset: problem.offset + fixed_cost,
@@ -100,9 +112,10 @@ impl Form {
             for entry in self.columns.starts[col]..self.columns.starts[col + 1] {
                 self.columns.values[entry] *= origin.factor * self.rows[self.columns.indices[entry] as usize].factor;
             }
-            self.cost.push(problem.cost[origin.position] * origin.factor);
+            self.cost[col] *= origin.factor;
             self.bounds.push(scaled(problem.col_bounds[origin.position], origin.factor.recip()));
         }
+        self.hessian.scale(|col| self.cols[col].factor, 1.0);
     }
 
     fn add_slacks(&mut self, row_bounds: &[Bounds]) {
@@ -126,8 +139,16 @@ impl Form {
         let limits = self.bounds.iter().flat_map(|bounds| {
             [Some(bounds.lo).filter(|&lo| lo > -NOMINAL), Some(bounds.hi).filter(|&hi| hi < NOMINAL)]
         });
-        self.primal_unit = typical_size(limits.flatten().chain(self.rhs.iter().copied()));
-        self.dual_unit = typical_size(self.cost.iter().copied());
+        let sizes = limits.flatten().chain(self.rhs.iter().copied());
+        let diagonal = &self.hessian.diagonal;
+        self.primal_unit = if sizes.clone().any(f64::is_normal) {
+            typical_size(sizes)
+        } else {
+            typical_size(self.cost.iter().zip(diagonal).map(|(cost, curvature)| cost / curvature))
+        };
+        let slopes = diagonal.iter().map(|curvature| curvature * self.primal_unit);
+        self.dual_unit = typical_size(self.cost.iter().copied().chain(slopes));
+        self.hessian.scale(|_| 1.0, self.primal_unit / self.dual_unit);
         self.rhs.iter_mut().for_each(|rhs| *rhs /= self.primal_unit);
         self.bounds.iter_mut().for_each(|bounds| *bounds = scaled(*bounds, self.primal_unit.recip()));
         self.cost.iter_mut().for_each(|cost| *cost /= self.dual_unit);

@@ -23,6 +23,11 @@ pub(super) struct Lengths {
 
 impl Lengths {
     pub const FULL: Self = Self { primal: 1.0, dual: 1.0 };
+
+    pub fn equalized(self) -> Self {
+        let shorter = self.primal.min(self.dual);
+        Self { primal: shorter, dual: shorter }
+    }
 }
 
 impl Iterate {

@@ -1,9 +1,10 @@
-//! An infeasible primal-dual interior-point method for linear programs.
+//! An infeasible primal-dual interior-point method for linear and convex quadratic programs.
 //!
 //! Mehrotra, "On the implementation of a primal-dual interior point method", 1992, with the correctors of Gondzio,
 //! "Multiple centrality corrections in a primal-dual method for linear programming", 1996.
 
 mod form;
+mod hessian;
 mod iterate;
 mod newton;
 mod residuals;
@@ -19,7 +20,7 @@ use super::StopReason;
 use super::kkt::{Formulation, Kkt};
 use super::monitor::Monitor;
 use super::vector::max_norm;
-use crate::problem::Problem;
+use crate::problem::{Problem, Symmetric};
 use form::Form;
 use iterate::{Iterate, Lengths};
 use newton::Newton;
@@ -27,9 +28,15 @@ use residuals::Residuals;
 use stall::Stall;
 
 const LEAST_CENTRING: f64 = 1e-6;
+/// With a Hessian, `Strategy::most_centring` is at least this: less leads to long runs of short steps.
+const QUADRATIC_CENTRING: f64 = 0.5;
 const MOST_CORRECTORS: usize = 6;
 /// A step of this length is not worth another corrector.
 const LONG_STEP: f64 = 0.9;
+/// A side whose gap or price is below this needs no polishing.
+const DECIDED: f64 = 1e-9;
+/// Polishing cuts the smaller of a side's gap and price to this share of the larger.
+const POLISHED_RATIO: f64 = 1e-10;
 
 /// The numerical choices that can be varied when a run fails.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +49,9 @@ pub(super) struct Strategy {
     pub clearance: f64,
     /// The largest share of the present mean product that a step aims for. More is slower and safer.
     pub most_centring: f64,
+    /// Whether primal and dual steps have one length where there is a Hessian. Otherwise they are longer, but their
+    /// difference adds to the dual residual.
+    pub equal_steps: bool,
 }
 
 /// One run of the method. It never decides that it has an answer: `run` shows each iterate to a judge.
@@ -55,6 +65,7 @@ pub(super) struct Ipm<'a> {
     trial: Iterate,
     /// The change that the direction aims for in each side's product.
     changes: Vec<f64>,
+    equal_steps: bool,
     most_centring: f64,
     most_correctors: usize,
     iteration_work: f64,
@@ -62,9 +73,14 @@ pub(super) struct Ipm<'a> {
 
 impl<'a> Ipm<'a> {
     /// No bounds of `problem` may be empty.
-    pub fn new(problem: &'a Problem, strategy: Strategy, threads: usize) -> Result<Self, StopReason> {
-        let form = Form::new(problem, strategy.scaling);
-        let mut kkt = Kkt::new(&form.columns, form.num_rows(), strategy.formulation, threads)?;
+    pub fn new(
+        problem: &'a Problem,
+        hessian: Option<&Symmetric>,
+        strategy: Strategy,
+        threads: usize,
+    ) -> Result<Self, StopReason> {
+        let form = Form::new(problem, hessian, strategy.scaling);
+        let mut kkt = Kkt::new(&form.columns, &form.hessian.couplings, form.num_rows(), strategy.formulation, threads)?;
         let point = start::starting_point(&form, &mut kkt, strategy.clearance)?;
         let mut residuals = Residuals::new(&form);
         residuals.update(&form, &point);
@@ -72,7 +88,7 @@ impl<'a> Ipm<'a> {
         let most_correctors = (1 + (kkt.factor_work() / kkt.solve_work()).log2() as usize).min(MOST_CORRECTORS);
         Ok(Self {
             problem,
-            most_centring: strategy.most_centring,
+            most_centring: strategy.most_centring.max(if form.hessian.is_zero() { 0.0 } else { QUADRATIC_CENTRING }),
             most_correctors,
             iteration_work: kkt.factor_work() + kkt.solve_work() * (2 + most_correctors) as f64,
             newton: Newton::new(&form, kkt, strategy.dual_regularization, &residuals),
@@ -81,6 +97,7 @@ impl<'a> Ipm<'a> {
             direction: Iterate::zeros(&form),
             trial: Iterate::zeros(&form),
             changes: vec![0.0; form.sides.len()],
+            equal_steps: strategy.equal_steps && !form.hessian.is_zero(),
             form,
         })
     }
@@ -113,6 +130,7 @@ impl<'a> Ipm<'a> {
             }
         }
         let lengths = step::interior(&self.point, &self.direction);
+        let lengths = if self.equal_steps { lengths.equalized() } else { lengths };
         if !self.point.mean_product_after(&self.direction, lengths).is_finite() {
             return Err(StopReason::Numerical);
         }
@@ -170,6 +188,29 @@ impl<'a> Ipm<'a> {
             std::mem::swap(&mut self.direction, &mut self.trial);
             reached
         })
+    }
+
+    /// Ends a run by guessing which sides bind and solving for that guess. Tells whether the point has changed.
+    ///
+    /// A quadratic may have its minimum on a side whose price is zero. The iterates near it only as fast as the root of
+    /// the products falls, and either guess about such a side is right.
+    pub fn polish(&mut self) -> bool {
+        let is_undecided = |(gap, price): (&f64, &f64)| gap.min(*price) > DECIDED;
+        if self.form.hessian.is_zero() || !self.point.gaps.iter().zip(&self.point.prices).any(is_undecided) {
+            return false;
+        }
+        for ((change, gap), price) in self.changes.iter_mut().zip(&mut self.point.gaps).zip(&mut self.point.prices) {
+            let (smaller, larger) = if gap < price { (gap, price) } else { (price, gap) };
+            *smaller = smaller.min(POLISHED_RATIO * *larger);
+            *change = -*smaller * *larger;
+        }
+        self.residuals.update(&self.form, &self.point);
+        if self.newton.factorize(&self.form, &self.point, &self.residuals).is_err() {
+            return false;
+        }
+        self.solve_trial();
+        self.point.advance(&self.trial, Lengths::FULL);
+        true
     }
 
     fn solve_trial(&mut self) {

@@ -8,7 +8,7 @@ use super::iterate::{Iterate, Lengths};
 use super::residuals::Residuals;
 use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
-use crate::solve::vector::max_norm;
+use crate::solve::vector::{add_scaled, max_norm};
 
 const FIRST_REGULARIZATION: f64 = 1e-10;
 const LEAST_REGULARIZATION: f64 = 1e-15;
@@ -32,6 +32,7 @@ pub(super) struct Newton {
     shares: Lengths,
     /// The residuals per unit of the mean product, at the start.
     proportions: Lengths,
+    least_target: f64,
 }
 
 impl Newton {
@@ -46,6 +47,7 @@ impl Newton {
             error: 0.0,
             inverse_gaps: vec![0.0; form.sides.len()],
             shares: Lengths::FULL,
+            least_target: f64::INFINITY,
             proportions: Lengths { primal: sizes.primal / product, dual: sizes.dual / product },
         }
     }
@@ -65,6 +67,7 @@ impl Newton {
             let price = (1e-2 * residuals.measures.mean_product * inverse_size).min(1e-4);
             *curvature = curvature.max((price + self.regularization) * inverse_size);
         }
+        add_scaled(&mut diagonal.cols, 1.0, &form.hessian.diagonal);
         for (shift, dual) in diagonal.rows.iter_mut().zip(&point.main.rows) {
             *shift = self.dual_regularization / (1.0 + dual.abs());
         }
@@ -99,8 +102,11 @@ impl Newton {
     /// set has no interior, the iterates stay bounded only while the two keep in proportion (Mizuno, Todd and Ye, "A
     /// surface of analytic centers and primal-dual infeasible-interior-point algorithms for linear programming", 1995).
     pub fn pace(&mut self, residuals: &Residuals, target: f64) {
+        // Products that rise again, on the way to large duals, must not hold the residuals up.
+        self.least_target = self.least_target.min(target);
         let share = |size: f64, proportion: f64| {
-            let least = LEAD * proportion * target;
+            // Without sides there are no products to keep pace with.
+            let least = if residuals.sides.is_empty() { 0.0 } else { LEAD * proportion * self.least_target };
             if size > least { 1.0 - least / size } else { 0.0 }
         };
         let Lengths { primal, dual } = residuals.sizes();

@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::iterate::{Iterate, Lengths};
-use crate::solve::vector::{dot, max_norm};
+use crate::solve::vector::{add_scaled, dot, max_norm};
 
 /// The ratio between the objectives beyond which a certificate is worth looking for.
 const DIVERGED: f64 = 10.0;
@@ -48,8 +48,10 @@ impl Measures {
 pub(super) struct Residuals {
     /// `rhs - A x`.
     pub rows: Vec<f64>,
-    /// `cost - Aᵀ y`, less the prices of the column's sides.
+    /// `cost + slopes - Aᵀ y`, less the prices of the column's sides.
     pub cols: Vec<f64>,
+    /// The Hessian times the values.
+    slopes: Vec<f64>,
     /// The distance from each side, less its gap.
     pub sides: Vec<f64>,
     pub measures: Measures,
@@ -58,7 +60,8 @@ pub(super) struct Residuals {
 impl Residuals {
     pub fn new(form: &Form) -> Self {
         let Iterate { main, gaps, .. } = Iterate::zeros(form);
-        Self { rows: main.rows, cols: main.cols, sides: gaps, measures: Measures::default() }
+        let slopes = vec![0.0; form.hessian.diagonal.len()];
+        Self { rows: main.rows, cols: main.cols, slopes, sides: gaps, measures: Measures::default() }
     }
 
     /// The largest primal and dual residuals.
@@ -76,7 +79,10 @@ impl Residuals {
                 *residual -= coefficient * duals[row];
             }
         }
-        let mut dual_objective = dot(&form.rhs, duals);
+        form.hessian.multiply(values, &mut self.slopes);
+        add_scaled(&mut self.cols, 1.0, &self.slopes);
+        let quadratic = 0.5 * dot(&self.slopes, &values[..self.slopes.len()]);
+        let mut dual_objective = dot(&form.rhs, duals) - quadratic;
         let mut outside = 0.0_f64;
         for (index, side) in form.sides.iter().enumerate() {
             let (price, gap) = (side.sign * point.prices[index], point.gaps[index]);
@@ -87,12 +93,12 @@ impl Residuals {
         }
 
         let unit = form.objective_unit();
-        let primal_objective = unit * dot(&form.cost, values);
+        let primal_objective = unit * (dot(&form.cost, values) + quadratic);
         let size = (primal_objective + form.fixed_cost).abs().min((primal_objective + form.offset).abs());
         let mean_product = point.mean_product();
         self.measures = Measures {
             primal: outside.max(max_norm(&self.rows) / (1.0 + max_norm(values))),
-            dual: max_norm(&self.cols) / (1.0 + max_norm(duals).max(max_norm(&form.cost))),
+            dual: max_norm(&self.cols) / (1.0 + max_norm(duals).max(max_norm(&form.cost)).max(max_norm(&self.slopes))),
             gap: unit * mean_product * form.sides.len() as f64 / (unit.min(1.0) + size),
             mean_product,
             primal_objective,

@@ -53,7 +53,32 @@ impl Spread {
 }
 
 /// The factors for the rows and for the columns of the matrix with these `columns`.
-pub(super) fn equilibrate(columns: &Compressed, num_rows: usize, scaling: Scaling) -> (Vec<f64>, Vec<f64>) {
+///
+/// The roots of the Hessian's `diagonal`, which bound its other entries, count as one more row. That row's own factor
+/// takes up the unit of the objective.
+pub(super) fn equilibrate(
+    columns: &Compressed,
+    diagonal: &[f64],
+    num_rows: usize,
+    scaling: Scaling,
+) -> (Vec<f64>, Vec<f64>) {
+    if diagonal.is_empty() {
+        return equilibrate_matrix(columns, num_rows, scaling);
+    }
+    let mut bordered = Compressed::default();
+    for (col, &curvature) in diagonal.iter().enumerate() {
+        columns.lane(col).for_each(|(row, value)| bordered.push(row, value));
+        if curvature > 0.0 {
+            bordered.push(num_rows, curvature.sqrt());
+        }
+        bordered.finish_lane();
+    }
+    let (mut row_factors, col_factors) = equilibrate_matrix(&bordered, num_rows + 1, scaling);
+    row_factors.pop();
+    (row_factors, col_factors)
+}
+
+fn equilibrate_matrix(columns: &Compressed, num_rows: usize, scaling: Scaling) -> (Vec<f64>, Vec<f64>) {
     let (mut row_factors, mut col_factors) = (vec![1.0; num_rows], vec![1.0; columns.num_lanes()]);
     let mut spreads = vec![Spread::EMPTY; num_rows];
     let geometric_passes = if scaling == Scaling::Geometric { GEOMETRIC_PASSES } else { 0 };

@@ -4,7 +4,7 @@ use super::form::Form;
 use super::iterate::Iterate;
 use crate::solve::StopReason;
 use crate::solve::kkt::{Accuracy, Kkt, Split};
-use crate::solve::vector::max_norm;
+use crate::solve::vector::{add_scaled, max_norm};
 
 /// Every gap and price is moved at least `clearance` away from zero.
 pub(super) fn starting_point(form: &Form, kkt: &mut Kkt, clearance: f64) -> Result<Iterate, StopReason> {
@@ -33,6 +33,7 @@ pub(super) fn starting_point(form: &Form, kkt: &mut Kkt, clearance: f64) -> Resu
 fn least_squares(form: &Form, kkt: &mut Kkt) -> Result<Iterate, StopReason> {
     let diagonal = kkt.diagonal_mut();
     diagonal.cols.fill(1.0);
+    add_scaled(&mut diagonal.cols, 1.0, &form.hessian.diagonal);
     diagonal.rows.fill(1e-8);
     kkt.factorize()?;
 
@@ -41,8 +42,13 @@ fn least_squares(form: &Form, kkt: &mut Kkt) -> Result<Iterate, StopReason> {
     let anchor = form.bounds.iter().map(|bounds| -0.0_f64.clamp(bounds.lo, bounds.hi)).collect();
     kkt.solve(&Split { cols: anchor, rows: form.rhs.clone() }, rough, &mut point.main);
 
+    let (mut gradient, mut slopes) = (form.cost.clone(), vec![0.0; form.hessian.diagonal.len()]);
+    form.hessian.multiply(&point.main.cols, &mut slopes);
+    add_scaled(&mut gradient, 1.0, &slopes);
     let mut dual = Split::zeros(form.num_cols(), form.num_rows());
-    kkt.solve(&Split { cols: form.cost.clone(), rows: vec![0.0; form.num_rows()] }, rough, &mut dual);
+    kkt.solve(&Split { cols: gradient, rows: vec![0.0; form.num_rows()] }, rough, &mut dual);
+    form.hessian.multiply(&dual.cols, &mut slopes);
+    add_scaled(&mut dual.cols, 1.0, &slopes);
     point.main.rows = dual.rows;
 
     for (index, side) in form.sides.iter().enumerate() {

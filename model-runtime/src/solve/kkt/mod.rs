@@ -5,9 +5,10 @@
 //! [  A  R  ] [ dual   ] = [ bottom ]
 //! ```
 //!
-//! `H` and `R` are positive diagonals, so the matrix is quasi-definite and has an LDLᵀ factorisation in any order
-//! (Vanderbei, "Symmetric quasi-definite matrices", 1995). Columns of `A` up to a chosen length are eliminated before
-//! factorising. Eliminating all gives the normal equations, and eliminating none the augmented system.
+//! `H` is positive definite and `R` a positive diagonal, so the matrix is quasi-definite and has an LDLᵀ factorisation
+//! in any order (Vanderbei, "Symmetric quasi-definite matrices", 1995). Columns of `A` up to a chosen length are
+//! eliminated before factorising, unless `H` couples them to others. Eliminating all gives the normal equations, and
+//! eliminating none the augmented system.
 
 mod factor;
 mod indefinite;
@@ -61,16 +62,18 @@ pub(super) struct Kkt {
 }
 
 impl Kkt {
-    /// Chooses a form and an ordering for the matrix with these `columns`, and allocates the factor.
+    /// Chooses a form and an ordering for the matrix with these `columns`, and allocates the factor. `couplings` are
+    /// the entries of `H` below its diagonal, and may lack the lanes at the end that are empty.
     pub fn new(
         columns: &Compressed,
+        couplings: &Compressed,
         num_rows: usize,
         formulation: Formulation,
         threads: usize,
     ) -> Result<Self, StopReason> {
-        let plan = Plan::choose(columns, num_rows, formulation)?;
+        let plan = Plan::choose(columns, couplings, num_rows, formulation)?;
         let factor = Factor::analyse(&plan, threads)?;
-        let reduced = Reduced::new(columns, &plan, factor.pattern(), factor.side())?;
+        let reduced = Reduced::new(columns, couplings, &plan, factor.pattern(), factor.side())?;
         let refiner = Refiner::new(columns.num_lanes(), num_rows, plan.kept.len());
         let diagonal = Split::zeros(columns.num_lanes(), num_rows);
         let nodes = vec![0.0; plan.position.len()];
@@ -87,7 +90,7 @@ impl Kkt {
         self.system.plan.solve_work
     }
 
-    /// `H` and `R`, to be set before `factorize`.
+    /// The diagonals of `H` and `R`, to be set before `factorize`.
     pub fn diagonal_mut(&mut self) -> &mut Split {
         &mut self.system.diagonal
     }

@@ -82,15 +82,24 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn choose(columns: &Compressed, num_rows: usize, formulation: Formulation) -> Result<Self, StopReason> {
+    pub fn choose(
+        columns: &Compressed,
+        couplings: &Compressed,
+        num_rows: usize,
+        formulation: Formulation,
+    ) -> Result<Self, StopReason> {
         let rows = columns.transposed(num_rows);
+        let mut coupled = vec![false; columns.num_lanes()];
+        for col in 0..couplings.num_lanes() {
+            couplings.lane(col).for_each(|(other, _)| (coupled[col], coupled[other]) = (true, true));
+        }
         let typical = columns.num_entries() / columns.num_lanes().max(1);
-        // A column with one entry only adds to the diagonal, so it is always eliminated.
+        // An uncoupled column with one entry only adds to the diagonal, so it is always eliminated.
         let limits = match formulation {
             Formulation::Cheapest => vec![usize::MAX, (8 * typical).max(30), 1],
             Formulation::Augmented => vec![1],
         };
-        let mut candidates: Vec<_> = limits.into_iter().map(|limit| Candidate::new(columns, limit)).collect();
+        let mut candidates: Vec<_> = limits.into_iter().map(|limit| Candidate::new(columns, &coupled, limit)).collect();
         candidates.dedup_by_key(|candidate| candidate.kept_entries);
         candidates.sort_by(|a, b| a.least_work().total_cmp(&b.least_work()));
 
@@ -100,7 +109,7 @@ impl Plan {
             if candidate.least_work() >= best.0 {
                 break;
             }
-            let Ok(plan) = Self::order(columns, &rows, &candidate, best.0) else { continue };
+            let Ok(plan) = Self::order(columns, couplings, &rows, &candidate, best.0) else { continue };
             let handicap = if plan.kept.is_empty() { 1.0 } else { 1.5 };
             let work = handicap * (plan.factor_work + SOLVES_PER_ITERATION * plan.solve_work);
             if work < best.0 {
@@ -112,10 +121,17 @@ impl Plan {
 
     /// Orders by approximate minimum degree (Amestoy, Davis and Duff, 1996). Gives up on a pattern too large to need
     /// less work than `budget`.
-    fn order(columns: &Compressed, rows: &Compressed, candidate: &Candidate, budget: f64) -> Result<Self, StopReason> {
-        let kept: Vec<_> = (0..columns.num_lanes()).filter(|&col| columns.lane(col).len() > candidate.limit).collect();
+    fn order(
+        columns: &Compressed,
+        couplings: &Compressed,
+        rows: &Compressed,
+        candidate: &Candidate,
+        budget: f64,
+    ) -> Result<Self, StopReason> {
+        let kept: Vec<_> = (0..columns.num_lanes()).filter(|&col| candidate.keeps[col]).collect();
         let affordable = (budget - candidate.products) / (FACTOR_ENTRY_WORK + SOLVES_PER_ITERATION);
-        let pattern = upper_pattern(columns, rows, &kept, candidate.limit, MOST_ENTRIES.min(affordable as usize))?;
+        let pattern =
+            upper_pattern(columns, couplings, rows, &kept, &candidate.keeps, MOST_ENTRIES.min(affordable as usize))?;
         let size = pattern.size();
         let (mut order, mut position) = (vec![0; size], vec![0; size]);
         let scratch = amd::order_maybe_unsorted_scratch::<u32>(size, pattern.indices.len());
@@ -124,7 +140,8 @@ impl Plan {
         let count = amd::order_maybe_unsorted(&mut order, &mut position, pattern.as_faer(), Default::default(), stack)
             .map_err(|_| StopReason::OutOfMemory)?;
         let factor_work = candidate.products + count.n_mult_subs_ldl / DENSE_SPEEDUP + FACTOR_ENTRY_WORK * count.n_div;
-        let solve_work = count.n_div + 3.0 * columns.num_entries() as f64 + 10.0 * (columns.num_lanes() + size) as f64;
+        let entries = columns.num_entries() + couplings.num_entries();
+        let solve_work = count.n_div + 3.0 * entries as f64 + 10.0 * (columns.num_lanes() + size) as f64;
         Ok(Self { kept, position, pattern, factor_work, solve_work })
     }
 
@@ -143,19 +160,20 @@ impl Plan {
     }
 }
 
-/// What the column lengths alone tell about eliminating the columns of at most `limit` entries.
+/// What the column lengths alone tell about eliminating the uncoupled columns up to some length.
 struct Candidate {
-    limit: usize,
+    keeps: Vec<bool>,
     products: f64,
     longest: f64,
     kept_entries: usize,
 }
 
 impl Candidate {
-    fn new(columns: &Compressed, limit: usize) -> Self {
-        let mut candidate = Self { limit, products: 0.0, longest: 0.0, kept_entries: 0 };
-        for len in columns.starts.windows(2).map(|span| span[1] - span[0]) {
-            if len > limit {
+    fn new(columns: &Compressed, coupled: &[bool], limit: usize) -> Self {
+        let mut candidate = Self { keeps: coupled.to_vec(), products: 0.0, longest: 0.0, kept_entries: 0 };
+        for (len, keep) in columns.starts.windows(2).map(|span| span[1] - span[0]).zip(&mut candidate.keeps) {
+            *keep |= len > limit;
+            if *keep {
                 candidate.kept_entries += len;
             } else {
                 candidate.products += len as f64 * (len + 1) as f64 / 2.0;
@@ -175,21 +193,23 @@ impl Candidate {
 /// The rows come first and the kept columns after them. Each column of `columns` is sorted by row.
 fn upper_pattern(
     columns: &Compressed,
+    couplings: &Compressed,
     rows: &Compressed,
     kept: &[usize],
-    limit: usize,
+    keeps: &[bool],
     most_entries: usize,
 ) -> Result<Pattern, StopReason> {
     let num_rows = rows.num_lanes();
     let mut pattern = Pattern { starts: vec![0], indices: Vec::new() };
     let mut seen_in = vec![usize::MAX; num_rows];
+    let mut col_nodes = vec![0; couplings.num_lanes()];
     for node in 0..num_rows + kept.len() {
         let indices = &mut pattern.indices;
-        if indices.len() > most_entries || indices.try_reserve(num_rows + 1).is_err() {
+        if indices.len() > most_entries || indices.try_reserve(num_rows + kept.len() + 1).is_err() {
             return Err(StopReason::OutOfMemory);
         }
         if node < num_rows {
-            for column in rows.lane(node).map(|(col, _)| columns.lane(col)).filter(|column| column.len() <= limit) {
+            for column in rows.lane(node).filter(|&(col, _)| !keeps[col]).map(|(col, _)| columns.lane(col)) {
                 for (row, _) in column.take_while(|&(row, _)| row < node) {
                     if std::mem::replace(&mut seen_in[row], node) != node {
                         indices.push(row as u32);
@@ -197,7 +217,12 @@ fn upper_pattern(
                 }
             }
         } else {
-            indices.extend(columns.lane(kept[node - num_rows]).map(|(row, _)| row as u32));
+            let col = kept[node - num_rows];
+            indices.extend(columns.lane(col).map(|(row, _)| row as u32));
+            if col < couplings.num_lanes() {
+                col_nodes[col] = node as u32;
+                indices.extend(couplings.lane(col).map(|(other, _)| col_nodes[other]));
+            }
         }
         indices.push(node as u32);
         pattern.starts.push(indices.len() as u32);

@@ -21,6 +21,8 @@ pub(super) struct Reduced {
     border: Compressed,
     /// The entries of the kept columns, a lane for each.
     kept: Compressed,
+    /// The entries of `-H` below the diagonal, by node, in the lanes of `kept`.
+    coupled: Compressed,
     /// `1 / H` for an eliminated column and zero for a kept one.
     weights: Vec<f64>,
     /// The symmetric scaling that makes the factorisation's pivot threshold a relative one.
@@ -31,10 +33,17 @@ pub(super) struct Reduced {
 }
 
 impl Reduced {
-    pub fn new(columns: &Compressed, plan: &Plan, pattern: &Pattern, side: Side) -> Result<Self, StopReason> {
+    pub fn new(
+        columns: &Compressed,
+        couplings: &Compressed,
+        plan: &Plan,
+        pattern: &Pattern,
+        side: Side,
+    ) -> Result<Self, StopReason> {
         let size = plan.position.len();
         let stored_first = |node: usize| if side == Side::Lower { node } else { size - node };
         let (mut eliminated, mut kept) = (Compressed::default(), Compressed::default());
+        let (mut coupled, mut col_nodes) = (Compressed::default(), vec![0; couplings.num_lanes()]);
         let mut border = Vec::new();
         let mut kept_nodes = plan.kept_nodes().peekable();
         let mut entries = Vec::new();
@@ -42,12 +51,18 @@ impl Reduced {
             entries.clear();
             entries.extend(columns.lane(col).map(|(row, value)| (plan.position[row] as usize, value)));
             if let Some((_, own)) = kept_nodes.next_if(|&(next, _)| next == col) {
-                for &(node, value) in &entries {
-                    kept.push(node, value);
+                entries.iter().for_each(|&(node, value)| kept.push(node, value));
+                if col < couplings.num_lanes() {
+                    col_nodes[col] = own;
+                    couplings.lane(col).for_each(|(other, value)| coupled.push(col_nodes[other], -value));
+                }
+                kept.finish_lane();
+                coupled.finish_lane();
+                let lane = kept.num_lanes() - 1;
+                for (node, value) in kept.lane(lane).chain(coupled.lane(lane)) {
                     let ends = if stored_first(node) < stored_first(own) { (node, own) } else { (own, node) };
                     border.push((ends.0, (ends.1 as u32, value)));
                 }
-                kept.finish_lane();
             } else {
                 entries.sort_unstable_by_key(|&(node, _)| stored_first(node));
                 entries.iter().for_each(|&(node, value)| eliminated.push(node, value));
@@ -67,6 +82,7 @@ impl Reduced {
             touching_starts,
             border: Compressed { starts, indices, values },
             kept,
+            coupled,
             weights: vec![0.0; columns.num_lanes()],
             scale: vec![0.0; size],
             pivots: vec![0.0; size],
@@ -141,10 +157,14 @@ impl Reduced {
         }
         for (lane, (col, own)) in plan.kept_nodes().enumerate() {
             cols[col] = nodes[own];
-            for (node, value) in self.kept.lane(lane) {
-                image[node] += value * nodes[own];
-                image[own] += value * nodes[node];
+            let (unknown, mut product) = (nodes[own], 0.0);
+            for part in [&self.kept, &self.coupled] {
+                for (node, value) in part.lane(lane) {
+                    image[node] += value * unknown;
+                    product += value * nodes[node];
+                }
             }
+            image[own] += product;
         }
     }
 }

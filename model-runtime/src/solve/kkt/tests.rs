@@ -42,7 +42,7 @@ fn every_form_solves_the_same_system() {
     for (num_rows, short, dense) in [(0, 0, 0), (1, 1, 1), (30, 2, 0), (120, 2, 3), (150, 8, 0)] {
         let columns = columns(&mut rng, num_rows, short, dense);
         for formulation in [Formulation::Cheapest, Formulation::Augmented] {
-            let mut kkt = Kkt::new(&columns, num_rows, formulation, 1).unwrap();
+            let mut kkt = Kkt::new(&columns, &Compressed::default(), num_rows, formulation, 1).unwrap();
             (0..2).for_each(|_| assert_inverts(&mut rng, &columns, num_rows, &mut kkt));
         }
     }
@@ -52,7 +52,7 @@ fn every_form_solves_the_same_system() {
 fn a_large_factorisation_runs_on_threads() {
     let mut rng = Rng::with_seed(1);
     let columns = columns(&mut rng, 900, 10, 0);
-    let mut kkt = Kkt::new(&columns, 900, Formulation::Cheapest, 2).unwrap();
+    let mut kkt = Kkt::new(&columns, &Compressed::default(), 900, Formulation::Cheapest, 2).unwrap();
     assert!(kkt.factor_work() > super::factor::LEAST_PARALLEL_WORK);
     assert_inverts(&mut rng, &columns, 900, &mut kkt);
 }
@@ -61,7 +61,7 @@ fn a_large_factorisation_runs_on_threads() {
 fn dense_columns_do_not_fill_the_factor() {
     let work = |dense| {
         let columns = columns(&mut Rng::with_seed(2), 600, 2, dense);
-        Kkt::new(&columns, 600, Formulation::Cheapest, 1).unwrap().factor_work()
+        Kkt::new(&columns, &Compressed::default(), 600, Formulation::Cheapest, 1).unwrap().factor_work()
     };
     assert!(work(2) < 2.0 * work(0));
 }

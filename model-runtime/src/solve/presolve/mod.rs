@@ -12,6 +12,7 @@ mod implied;
 mod matrix;
 mod parallel;
 mod postsolve;
+mod quadratic;
 mod reducer;
 mod rows;
 mod substitution;
@@ -20,6 +21,7 @@ mod tests;
 mod worklist;
 
 pub(super) use postsolve::Postsolve;
+pub(super) use quadratic::presolve_quadratic;
 
 use crate::problem::{Col, Problem, Row};
 use reducer::Reducer;
@@ -56,10 +58,13 @@ pub(super) fn presolve(problem: &Problem, interrupted: &dyn Fn() -> bool) -> Pre
 ///
 /// Their bounds may tighten, and they leave the problem only when the constraints allow them a single value.
 fn presolve_protecting(original: &Problem, protected: &[Col], interrupted: &dyn Fn() -> bool) -> Presolved {
+    reduce(original, Reducer::new(original, protected), interrupted)
+}
+
+fn reduce(original: &Problem, mut reducer: Reducer, interrupted: &dyn Fn() -> bool) -> Presolved {
     if has_empty_bounds(original) {
         return unreduced(original);
     }
-    let mut reducer = Reducer::new(original, protected);
     let halt = reducer.run(interrupted).err();
     let (problem, postsolve) = reducer.finish();
     match halt {

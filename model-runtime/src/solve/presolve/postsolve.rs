@@ -5,7 +5,7 @@
 //! same problem without its constants or costs, so they take the same paths.
 
 use super::arithmetic::{Interval, LAST_DIGITS, Side, clean_remainder};
-use crate::problem::{Bounds, Col, Compressed, Problem, Row};
+use crate::problem::{Bounds, Col, Compressed, Problem, Row, Symmetric};
 
 /// Where the history keeps a copy of a row or a column.
 #[derive(Clone, Copy, Debug)]
@@ -148,6 +148,10 @@ impl Kind {
     }
 }
 
+fn slope(slopes: &[f64], col: Col) -> f64 {
+    slopes.get(col.index()).copied().unwrap_or(0.0)
+}
+
 /// Carries results for a reduced problem back to the original.
 #[derive(Debug)]
 pub(in crate::solve) struct Postsolve {
@@ -166,7 +170,38 @@ impl Postsolve {
 
     /// The values and row duals for `original`, from those for the reduced problem.
     pub fn restore(&self, original: &Problem, values: &[f64], duals: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        (self.primal(original, values, Kind::Point), self.dual(original, duals, Kind::Point))
+        (self.primal(original, values, Kind::Point), self.dual(original, duals, Kind::Point, &[]))
+    }
+
+    /// The same with `x · hessian x / 2` in the objective of `original`. Its columns were protected, so the reductions
+    /// hold as well for the linear problem whose costs are the gradient at the restored point.
+    pub fn restore_quadratic(
+        &self,
+        original: &Problem,
+        hessian: &Symmetric,
+        values: &[f64],
+        duals: &[f64],
+    ) -> (Vec<f64>, Vec<f64>) {
+        let values = self.primal(original, values, Kind::Point);
+        let mut slopes = vec![0.0; values.len()];
+        for col in 0..values.len() {
+            for (other, entry) in hessian.lower.lane(col) {
+                slopes[col] += entry * values[other];
+                slopes[other] += if other == col { 0.0 } else { entry * values[col] };
+            }
+        }
+        (values, self.dual(original, duals, Kind::Point, &slopes))
+    }
+
+    /// The original position of each column that is left, and by original position the values of the fixed columns.
+    pub(super) fn kept_and_fixed(&self, original: &Problem) -> (Vec<usize>, Vec<f64>) {
+        let mut fixed = vec![0.0; original.num_cols()];
+        for step in &self.history.steps {
+            if let Step::Fixed { col, value, .. } = *step {
+                fixed[col.index()] = value;
+            }
+        }
+        (self.kept_cols.iter().map(|col| col.index()).collect(), fixed)
     }
 
     /// The ray of `original` that a ray of the reduced problem stands for.
@@ -176,7 +211,7 @@ impl Postsolve {
 
     /// The proof that `original` is infeasible, from one for the reduced problem.
     pub fn restore_farkas(&self, original: &Problem, multipliers: &[f64]) -> Vec<f64> {
-        self.dual(original, multipliers, Kind::Direction)
+        self.dual(original, multipliers, Kind::Direction, &[])
     }
 
     pub(super) fn ray_from(&self, original: &Problem, runaway: Col, sign: f64) -> Vec<f64> {
@@ -218,7 +253,8 @@ impl Postsolve {
         values
     }
 
-    fn dual(&self, original: &Problem, reduced: &[f64], kind: Kind) -> Vec<f64> {
+    /// `slopes` are added to the costs of the original columns, unless there are none.
+    fn dual(&self, original: &Problem, reduced: &[f64], kind: Kind, slopes: &[f64]) -> Vec<f64> {
         let mut duals = vec![0.0; original.num_rows()];
         self.kept_rows.iter().zip(reduced).for_each(|(row, &dual)| duals[row.index()] = dual);
         // The positive and the negative terms are kept apart, so that cancellation shows.
@@ -231,15 +267,15 @@ impl Postsolve {
         }
         let mut reduced_costs = vec![0.0; original.num_cols()];
         for ((col, &cost), terms) in self.kept_cols.iter().zip(&self.cost).zip(sums) {
-            reduced_costs[col.index()] = kind.remainder(kind.constant(cost), terms);
+            reduced_costs[col.index()] = kind.remainder(kind.constant(cost + slope(slopes, *col)), terms);
         }
         for step in self.history.steps.iter().rev() {
-            self.undo_dual(step, kind, &mut duals, &mut reduced_costs);
+            self.undo_dual(step, kind, slopes, &mut duals, &mut reduced_costs);
         }
         duals
     }
 
-    fn undo_dual(&self, step: &Step, kind: Kind, duals: &mut [f64], reduced_costs: &mut [f64]) {
+    fn undo_dual(&self, step: &Step, kind: Kind, slopes: &[f64], duals: &mut [f64], reduced_costs: &mut [f64]) {
         let priced = |cost: f64, span: Span| {
             let terms = self.history.col(span).iter().map(|(row, value)| value * duals[row.index()]);
             kind.remainder(kind.constant(cost), terms)
@@ -254,7 +290,9 @@ impl Postsolve {
                 let needs = self.history.row(entries).iter().map(|(col, value)| reduced_costs[col.index()] / value);
                 (row, entries, needs.fold(0.0, if side == Side::Lower { f64::max } else { f64::min }))
             }
-            Step::Fixed { col, cost, entries, .. } => return reduced_costs[col.index()] = priced(cost, entries),
+            Step::Fixed { col, cost, entries, .. } => {
+                return reduced_costs[col.index()] = priced(cost + slope(slopes, col), entries);
+            }
             Step::Slack { row, col, coefficient, .. } => {
                 return reduced_costs[col.index()] = -coefficient * duals[row.index()];
             }

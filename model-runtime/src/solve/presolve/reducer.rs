@@ -10,6 +10,7 @@ use crate::problem::{Bounds, Col, Problem, Row};
 /// The work allowed, in entries read for each entry, row and column of the problem.
 const WORK_PER_ENTRY: usize = 100;
 const LEAST_WORK_LIMIT: usize = 1_000_000;
+const MAX_GROWTH: usize = 4;
 
 pub(super) struct RowState {
     pub bounds: Bounds,
@@ -45,6 +46,8 @@ pub(super) struct Reducer {
     tightened_cols: Worklist<Col>,
     pub work: usize,
     pub work_limit: usize,
+    /// The most entries that a substitution may add beyond those that it removes.
+    pub max_growth: usize,
     size: usize,
 }
 
@@ -74,6 +77,7 @@ impl Reducer {
             tightened_cols: Worklist::empty(num_cols),
             work: 0,
             work_limit: LEAST_WORK_LIMIT + WORK_PER_ENTRY * (problem.rows.num_entries() + num_rows + num_cols),
+            max_growth: MAX_GROWTH,
             size: num_rows + num_cols,
         }
     }

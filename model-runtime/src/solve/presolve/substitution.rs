@@ -9,8 +9,6 @@ use crate::problem::{Bounds, Col, Row};
 const PIVOT_SHARE: f64 = 1e-2;
 /// A pivot is at least this share of the largest entry in both.
 const LEAST_PIVOT_SHARE: f64 = 1e-5;
-/// The most entries that a substitution may add beyond those that it removes.
-const MAX_GROWTH: usize = 4;
 /// A substitution that updates more entries than this is not considered, unless its row is a doubleton.
 const MAX_UPDATES: usize = 2000;
 
@@ -117,7 +115,7 @@ impl Reducer {
     fn has_little_fill(&mut self, pivot: Pivot) -> bool {
         let matrix = &self.matrix;
         let (row_len, col_len) = (matrix.rows.len(pivot.row), matrix.cols.len(pivot.col));
-        let allowed = row_len + col_len - 1 + MAX_GROWTH;
+        let allowed = row_len + col_len - 1 + self.max_growth;
         self.work += row_len;
         if (row_len - 1) * (col_len - 1) <= allowed {
             return true;

@@ -4,6 +4,7 @@ mod cases;
 mod limits;
 mod oracle;
 mod properties;
+mod quadratic;
 
 use super::{Answer, Options, Outcome, solve};
 use crate::problem::{Bounds, Compressed, Problem};

@@ -83,7 +83,8 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 /// Changes the unit of each row and column by a power of two of at most `exponent`, which keeps the optimal objective.
-pub(super) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) {
+/// Gives the units of the columns.
+pub(super) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) -> Vec<f64> {
     let mut factor = || whole(rng, -exponent..=exponent).exp2();
     let units: Vec<_> = (0..problem.num_cols()).map(|_| factor()).collect();
     for ((cost, bounds), unit) in problem.cost.iter_mut().zip(&mut problem.col_bounds).zip(&units) {
@@ -96,6 +97,7 @@ pub(super) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) {
             problem.rows.values[entry] *= factor * units[problem.rows.indices[entry] as usize];
         }
     }
+    units
 }
 
 /// Three columns and a few rows of small whole numbers, with no regard to whether there is an optimum.

@@ -3,8 +3,8 @@
 //! A sum that has to vanish must do so by cancellation among its own terms. Being small is not enough, so tiny
 //! coefficients and huge solutions cannot pass for a proof, and no tolerance of the user's applies.
 
-use super::{Sum, column_sums, drop_unsupported, is_finite_vector, largest_magnitude, pressed};
-use crate::problem::{Col, Problem, Row};
+use super::{Sum, column_sums, drop_unsupported, hessian_sums, is_finite_vector, largest_magnitude, pressed};
+use crate::problem::{Col, Problem, Row, Symmetric};
 use crate::solve::Infeasibility;
 
 /// A sum counts as zero below this share of its terms' magnitudes.
@@ -60,7 +60,16 @@ pub(in crate::solve) fn farkas(problem: &Problem, mut multipliers: Vec<f64>) -> 
 }
 
 /// The ray in `direction`, scaled so that its largest entry is 1, if it lowers the objective and meets no bound.
-pub(in crate::solve) fn ray(problem: &Problem, mut direction: Vec<f64>) -> Option<Vec<f64>> {
+pub(in crate::solve) fn ray(problem: &Problem, direction: Vec<f64>) -> Option<Vec<f64>> {
+    checked_ray(problem, None, direction)
+}
+
+/// The same with `x · hessian x / 2` in the objective, so that the ray must also lie in the null space of `hessian`.
+pub(in crate::solve) fn flat_ray(problem: &Problem, hessian: &Symmetric, direction: Vec<f64>) -> Option<Vec<f64>> {
+    checked_ray(problem, Some(hessian), direction)
+}
+
+fn checked_ray(problem: &Problem, hessian: Option<&Symmetric>, mut direction: Vec<f64>) -> Option<Vec<f64>> {
     if !is_finite_vector(&direction, problem.num_cols()) {
         return None;
     }
@@ -78,6 +87,12 @@ pub(in crate::solve) fn ray(problem: &Problem, mut direction: Vec<f64>) -> Optio
             return None;
         }
         leak += sum.leak(if blocked { sum.value.abs() } else { -sum.value.abs() });
+    }
+    for sum in hessian.into_iter().flat_map(|hessian| hessian_sums(hessian, &direction, 0.0)) {
+        if !sum.mass.is_finite() || !sum.has_cancelled() {
+            return None;
+        }
+        leak += sum.leak(sum.value.abs());
     }
     let costs = problem.cost.iter().copied().enumerate().filter(|&(col, _)| direction[col] != 0.0);
     let slope = Sum::of(costs, &direction, 0.0);

@@ -8,11 +8,11 @@ mod smooth;
 #[cfg(test)]
 mod tests;
 
-pub(super) use certificate::{empty_bounds, farkas, ray};
-pub(super) use point::{Tolerances, feasible, optimal};
+pub(super) use certificate::{empty_bounds, farkas, flat_ray, ray};
+pub(super) use point::{Tolerances, feasible, optimal, optimal_quadratic};
 pub(super) use smooth::{smooth_feasible, stationary};
 
-use crate::problem::{Bounds, Problem};
+use crate::problem::{Bounds, Problem, Symmetric};
 
 /// A sum of products, with the sizes that say how much of it to believe.
 #[derive(Clone, Copy, Default)]
@@ -45,6 +45,20 @@ fn column_sums(problem: &Problem, multipliers: &[f64], limit: f64) -> Vec<Sum> {
     let mut sums = vec![Sum::default(); problem.num_cols()];
     for (row, &multiplier) in multipliers.iter().enumerate() {
         problem.rows.lane(row).for_each(|(col, coefficient)| sums[col].add(coefficient, multiplier, limit));
+    }
+    sums
+}
+
+/// `hessian · vector`.
+fn hessian_sums(hessian: &Symmetric, vector: &[f64], limit: f64) -> Vec<Sum> {
+    let mut sums = vec![Sum::default(); vector.len()];
+    for col in 0..vector.len() {
+        for (other, entry) in hessian.lower.lane(col) {
+            sums[col].add(entry, vector[other], limit);
+            if other != col {
+                sums[other].add(entry, vector[col], limit);
+            }
+        }
     }
     sums
 }

@@ -1,7 +1,7 @@
 //! Checks that a point is feasible, and that duals prove it optimal.
 
-use super::{Sum, column_sums, drop_unsupported, is_finite_vector, largest_magnitude, pressed};
-use crate::problem::{Bounds, Problem};
+use super::{Sum, column_sums, drop_unsupported, hessian_sums, is_finite_vector, largest_magnitude, pressed};
+use crate::problem::{Bounds, Problem, Symmetric};
 use crate::solve::{Answer, StopReason};
 
 /// The share of the terms' magnitudes by which rounding alone may put a sum off.
@@ -54,13 +54,37 @@ fn largest_reached(values: &[f64], bounds: &[Bounds]) -> f64 {
 
 /// Gives a `feasible` answer these `duals` and their gap if they are feasible too, and clears `stopped` if the gap is
 /// within the tolerance.
-pub(in crate::solve) fn optimal(
+pub(in crate::solve) fn optimal(problem: &Problem, answer: Answer, duals: Vec<f64>, tolerances: Tolerances) -> Answer {
+    optimal_on_tangent(problem, &[], answer, duals, tolerances)
+}
+
+/// The same with the convex term `x · hessian x / 2` in the objective, which it adds to the answer. `None` if that
+/// overflows.
+pub(in crate::solve) fn optimal_quadratic(
     problem: &Problem,
+    hessian: &Symmetric,
+    mut answer: Answer,
+    duals: Vec<f64>,
+    tolerances: Tolerances,
+) -> Option<Answer> {
+    let slopes = hessian_sums(hessian, &answer.values, TRUSTED_SIZE);
+    answer.objective += 0.5 * slopes.iter().zip(&answer.values).map(|(slope, value)| slope.value * value).sum::<f64>();
+    answer.reduced_costs.iter_mut().zip(&slopes).for_each(|(cost, slope)| *cost += slope.value);
+    answer.objective.is_finite().then(|| optimal_on_tangent(problem, &slopes, answer, duals, tolerances))
+}
+
+/// A convex objective lies above its tangent, so the tangent's gap bounds its own. `slopes` are what the tangent adds to
+/// the costs, unless there are none.
+fn optimal_on_tangent(
+    problem: &Problem,
+    slopes: &[Sum],
     answer: Answer,
     mut duals: Vec<f64>,
     tolerances: Tolerances,
 ) -> Answer {
-    let largest_cost = largest_magnitude(problem.cost.iter().copied());
+    let slope = |col: usize| slopes.get(col).copied().unwrap_or_default();
+    let curvatures = slopes.iter().flat_map(|slope| [slope.largest_coefficient, slope.value]);
+    let largest_cost = largest_magnitude(problem.cost.iter().copied().chain(curvatures));
     if largest_cost == 0.0 {
         return Answer { stopped: None, gap: 0.0, ..answer };
     }
@@ -70,24 +94,27 @@ pub(in crate::solve) fn optimal(
     drop_unsupported(problem, &mut duals);
     let cost_unit = largest_cost.min(1.0);
     let sums = column_sums(problem, &duals, TRUSTED_SIZE.max(largest_cost));
-    let reduced_costs: Vec<_> = problem.cost.iter().zip(&sums).map(|(cost, sum)| cost - sum.value).collect();
+    let reduced_costs: Vec<_> =
+        sums.iter().enumerate().map(|(col, sum)| problem.cost[col] + slope(col).value - sum.value).collect();
 
     // The gap is added up as magnitudes, so that a violation cannot cancel a real shortfall.
     let (mut gap, mut gap_mass) = (0.0, 0.0);
     for (col, sum) in sums.iter().enumerate() {
-        let (cost, reduced_cost, value) = (problem.cost[col].abs(), reduced_costs[col], answer.values[col]);
+        let (slope, reduced_cost, value) = (slope(col), reduced_costs[col], answer.values[col]);
+        let (cost, mass) = (problem.cost[col].abs(), sum.capped_mass + slope.capped_mass);
         let unit = if cost > 0.0 {
             cost_unit.min(1e3 * (cost + sum.mass))
         } else {
             cost_unit * sum.largest_coefficient.min(1.0)
         };
-        let allowed = tolerances.optimality * (unit + cost) + ROUNDING * sum.capped_mass;
+        let unit = unit.max(cost_unit.min(slope.largest_coefficient));
+        let allowed = tolerances.optimality * (unit + cost + slope.value.abs()) + ROUNDING * mass;
         let mut distance = (value - pressed(problem.col_bounds[col], reduced_cost)).abs();
         if reduced_cost.abs() <= allowed && distance > TRUSTED_SIZE {
             distance = value.abs();
         }
         gap += reduced_cost.abs() * distance;
-        gap_mass += (cost + sum.capped_mass) * value.abs().min(TRUSTED_SIZE);
+        gap_mass += (cost + mass) * value.abs().min(TRUSTED_SIZE);
     }
     for (row, &dual) in duals.iter().enumerate().filter(|&(_, &dual)| dual != 0.0) {
         gap += (dual * (answer.activities[row] - pressed(problem.row_bounds[row], dual))).abs();

@@ -1,6 +1,6 @@
-use super::{Tolerances, farkas, feasible, optimal, ray};
-use crate::problem::Problem;
-use crate::solve::tests::{INF, problem};
+use super::{Tolerances, farkas, feasible, flat_ray, optimal, optimal_quadratic, ray};
+use crate::problem::{Problem, Symmetric};
+use crate::solve::tests::{INF, problem, sparse};
 
 const TOLERANCES: Tolerances = Tolerances { feasibility: 1e-7, optimality: 1e-7 };
 
@@ -59,4 +59,34 @@ fn a_ray_must_descend_and_meet_no_bound() {
         assert_eq!(ray(&wedge, bad.to_vec()), None);
     }
     assert_eq!(ray(&problem(&[-1.0], &[(0.0, INF)], &[(-INF, &[1e-30], 1.0)]), vec![1.0]), None);
+}
+
+/// The Hessian of `unit * (x - y)^2 / 2`.
+fn valley(unit: f64) -> Symmetric {
+    Symmetric { lower: sparse([&[unit][..], &[-unit, unit]]) }
+}
+
+#[test]
+fn a_quadratic_is_judged_by_its_gradient() {
+    for unit in [1e-12, 1.0, 1e12] {
+        let problem = problem(&[0.0; 2], &[(-INF, INF); 2], &[(2.0, &[1.0, -1.0], INF)]);
+        let checked = |values: [f64; 2], dual: f64| {
+            let answer = feasible(&problem, values.to_vec(), TOLERANCES).unwrap();
+            optimal_quadratic(&problem, &valley(unit), answer, vec![dual * unit], TOLERANCES).unwrap()
+        };
+        let best = checked([3.0, 1.0], 2.0);
+        assert!(best.stopped.is_none() && (best.objective / unit - 2.0).abs() < 1e-12);
+        for (values, dual) in [([3.0, 1.0], 0.0), ([3.001, 1.0], 2.001), ([3.0, 1.0], f64::NAN)] {
+            assert!(checked(values, dual).stopped.is_some(), "{unit} {values:?} {dual}");
+        }
+    }
+}
+
+#[test]
+fn a_ray_must_lie_in_the_null_space() {
+    let open = problem(&[-1.0, 0.0], &[(0.0, INF); 2], &[]);
+    for unit in [1e-30, 1.0, 1e30] {
+        assert_eq!(flat_ray(&open, &valley(unit), vec![2.0, 2.0]), Some(vec![1.0, 1.0]));
+        assert_eq!(flat_ray(&open, &valley(unit), vec![1.0, 1.0 - 1e-9]), None);
+    }
 }
