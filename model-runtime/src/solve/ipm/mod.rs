@@ -35,7 +35,10 @@ const MOST_CORRECTORS: usize = 6;
 const LONG_STEP: f64 = 0.9;
 /// A side whose gap or price is below this needs no polishing.
 const DECIDED: f64 = 1e-9;
-/// Polishing cuts the smaller of a side's gap and price to this share of the larger.
+/// A side is taken to bind if its price exceeds its gap by this factor. In doubt it is better left slack: sides that
+/// depend on each other could get prices of the wrong sign.
+const BINDING_RATIO: f64 = 1e3;
+/// Polishing cuts whichever of a side's gap and price is to vanish to this share of the other.
 const POLISHED_RATIO: f64 = 1e-10;
 
 /// The numerical choices that can be varied when a run fails.
@@ -193,21 +196,22 @@ impl<'a> Ipm<'a> {
     /// Ends a run by guessing which sides bind and solving for that guess. Tells whether the point has changed.
     ///
     /// A quadratic may have its minimum on a side whose price is zero. The iterates near it only as fast as the root of
-    /// the products falls, and either guess about such a side is right.
+    /// the products falls.
     pub fn polish(&mut self) -> bool {
         let is_undecided = |(gap, price): (&f64, &f64)| gap.min(*price) > DECIDED;
         if self.form.hessian.is_zero() || !self.point.gaps.iter().zip(&self.point.prices).any(is_undecided) {
             return false;
         }
         for ((change, gap), price) in self.changes.iter_mut().zip(&mut self.point.gaps).zip(&mut self.point.prices) {
-            let (smaller, larger) = if gap < price { (gap, price) } else { (price, gap) };
-            *smaller = smaller.min(POLISHED_RATIO * *larger);
-            *change = -*smaller * *larger;
+            let (vanishing, staying) = if BINDING_RATIO * *gap < *price { (gap, price) } else { (price, gap) };
+            *vanishing = vanishing.min(POLISHED_RATIO * *staying);
+            *change = -*vanishing * *staying;
         }
         self.residuals.update(&self.form, &self.point);
         if self.newton.factorize(&self.form, &self.point, &self.residuals).is_err() {
             return false;
         }
+        self.newton.demand_full_accuracy();
         self.solve_trial();
         self.point.advance(&self.trial, Lengths::FULL);
         true

@@ -14,6 +14,7 @@ const FIRST_REGULARIZATION: f64 = 1e-10;
 const LEAST_REGULARIZATION: f64 = 1e-15;
 /// The regularisation is not raised once it has reached this.
 const HIGH_REGULARIZATION: f64 = 1e-7;
+const LEAST_ERROR: f64 = 1e-14;
 /// A solve is inaccurate when it misses its allowed error by this factor.
 const INACCURATE: f64 = 10.0;
 /// The residuals may fall to this share of what is in proportion with the products.
@@ -73,11 +74,16 @@ impl Newton {
         }
 
         // An error far below the present residual, or below what the gap makes visible, changes nothing.
-        let negligible = (1e-3 * residuals.measures.gap).clamp(1e-14, 1e-7);
+        let negligible = (1e-3 * residuals.measures.gap).clamp(LEAST_ERROR, 1e-7);
         let allowed = |residual: &[f64]| (0.05 * max_norm(residual)).max(negligible);
         self.accuracy = Accuracy { cols: allowed(&residuals.cols), rows: allowed(&residuals.rows) };
         self.shares = Lengths::FULL;
         self.kkt.factorize()
+    }
+
+    /// Has the solves with the present factor refined down to rounding.
+    pub fn demand_full_accuracy(&mut self) {
+        self.accuracy = Accuracy { cols: LEAST_ERROR, rows: LEAST_ERROR };
     }
 
     /// Raises the regularisation if the last solve was inaccurate. Tells whether it pays to factorise again.

@@ -68,7 +68,7 @@ fn unique_values_and_duals_are_found() {
 
 #[test]
 fn a_strictly_convex_minimum_is_sharp_even_on_bounds_without_a_price() {
-    for_seeds(100, |seed, rng| {
+    for_seeds(150, |seed, rng| {
         let (mut planted, mut forms) = degenerate(rng);
         let num_cols = planted.values.len();
         forms.extend((0..num_cols).map(|own| (0..num_cols).map(|col| f64::from(col == own)).collect()));
