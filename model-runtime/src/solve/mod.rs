@@ -11,7 +11,9 @@ mod outcome;
 mod presolve;
 mod progress;
 mod quadratic;
+mod scaling;
 mod search;
+mod simplex;
 #[cfg(test)]
 mod tests;
 mod vector;

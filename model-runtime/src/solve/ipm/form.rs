@@ -1,9 +1,9 @@
 //! The scaled equality form that the method iterates on, and the way back from it.
 
 use super::hessian::Hessian;
-use super::scaling::{Scaling, equilibrate, typical_size};
 use crate::problem::{Bounds, Compressed, Problem, Symmetric};
 use crate::solve::quadratic::Restricted;
+use crate::solve::scaling::{Scaling, equilibrate, typical_size};
 
 /// One finite bound: `sign * (x[col] - value) >= 0`.
 #[derive(Clone, Copy)]

@@ -8,13 +8,12 @@ mod hessian;
 mod iterate;
 mod newton;
 mod residuals;
-mod scaling;
 mod stall;
 mod start;
 mod step;
 
+pub(super) use super::scaling::Scaling;
 pub(super) use residuals::Measures;
-pub(super) use scaling::Scaling;
 
 use super::StopReason;
 use super::kkt::{Formulation, Kkt};

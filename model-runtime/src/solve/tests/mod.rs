@@ -2,7 +2,7 @@
 
 mod cases;
 mod limits;
-mod oracle;
+pub(super) mod oracle;
 mod properties;
 mod quadratic;
 

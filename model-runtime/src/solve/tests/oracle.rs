@@ -5,7 +5,7 @@ use crate::problem::{Bounds, Problem};
 use fastrand::Rng;
 
 /// A problem built around a point and duals that satisfy the optimality conditions exactly.
-pub(super) struct Planted {
+pub(in crate::solve) struct Planted {
     pub problem: Problem,
     pub values: Vec<f64>,
     pub duals: Vec<f64>,
@@ -78,13 +78,13 @@ impl Planted {
     }
 }
 
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
+pub(in crate::solve) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
 }
 
 /// Changes the unit of each row and column by a power of two of at most `exponent`, which keeps the optimal objective.
 /// Gives the units of the columns.
-pub(super) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) -> Vec<f64> {
+pub(in crate::solve) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) -> Vec<f64> {
     let mut factor = || whole(rng, -exponent..=exponent).exp2();
     let units: Vec<_> = (0..problem.num_cols()).map(|_| factor()).collect();
     for ((cost, bounds), unit) in problem.cost.iter_mut().zip(&mut problem.col_bounds).zip(&units) {
@@ -101,7 +101,7 @@ pub(super) fn rescale(rng: &mut Rng, problem: &mut Problem, exponent: i32) -> Ve
 }
 
 /// Three columns and a few rows of small whole numbers, with no regard to whether there is an optimum.
-pub(super) fn arbitrary(rng: &mut Rng) -> Problem {
+pub(in crate::solve) fn arbitrary(rng: &mut Rng) -> Problem {
     let range = |rng: &mut Rng| {
         let lo = whole(rng, -4..=3);
         let hi = lo + whole(rng, 0..=4);
@@ -119,7 +119,7 @@ pub(super) fn arbitrary(rng: &mut Rng) -> Problem {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Truth {
+pub(in crate::solve) enum Truth {
     Optimum(f64),
     Infeasible,
     Unbounded,
@@ -127,7 +127,7 @@ pub(super) enum Truth {
 
 /// The answer to an `arbitrary` problem, in exact arithmetic. Both boxes hold every vertex, so the best corner differs
 /// between them only where the objective has no bound.
-pub(super) fn brute_force(problem: &Problem) -> Truth {
+pub(in crate::solve) fn brute_force(problem: &Problem) -> Truth {
     match [10_000, 20_000].map(|reach| best_corner(problem, reach)) {
         [Some(near), Some(far)] if near == far => Truth::Optimum(near),
         [Some(_), _] => Truth::Unbounded,

@@ -4,7 +4,7 @@ use crate::problem::Compressed;
 
 /// How the rows and columns of the matrix are brought to a common size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::solve) enum Scaling {
+pub(super) enum Scaling {
     /// Geometric means first (Tomlin, "On scaling linear programming problems", 1975), then largest entries.
     Geometric,
     /// Largest entries only, which a stray tiny coefficient cannot distort.
@@ -15,7 +15,7 @@ pub(in crate::solve) enum Scaling {
 const MOST_EXPONENT: f64 = 200.0;
 const GEOMETRIC_PASSES: usize = 4;
 
-fn nearest_power_of_two(value: f64) -> f64 {
+pub(super) fn nearest_power_of_two(value: f64) -> f64 {
     if value > 0.0 { value.log2().round().clamp(-MOST_EXPONENT, MOST_EXPONENT).exp2() } else { 1.0 }
 }
 

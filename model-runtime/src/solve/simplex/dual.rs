@@ -1,0 +1,208 @@
+//! The dual simplex method, with cost perturbation and shifting (Koberstein, 2005; Huangfu and Hall, "Parallelizing the
+//! dual revised simplex method", 2018).
+
+use super::lu::Purpose;
+use super::ratio::Entering;
+use super::vertex::{State, blend};
+use super::{Ending, Run, Simplex};
+use crate::problem::Bounds;
+use crate::solve::StopReason;
+
+/// Costs are perturbed after this many steps in a row that gain nothing.
+const MOST_DEGENERATE_STEPS: usize = 25;
+const PERTURBATION: f64 = 5e-7;
+/// The artificial bound on free variables while a dual feasible basis is sought.
+const FREE_BOX: f64 = 1000.0;
+
+/// A fixed number between 0 and 1 for each variable, so that runs repeat.
+pub(super) fn noise(var: usize) -> f64 {
+    ((var as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11)
+        as f64
+        / (1u64 << 53) as f64
+}
+
+impl Simplex {
+    /// From a dual feasible basis, iterates until it is primal feasible too, for the costs in use.
+    pub(super) fn dual(&mut self, run: &mut Run) -> Result<Ending, StopReason> {
+        let (mut degenerate_steps, mut failures) = (0, 0);
+        loop {
+            if !self.vertex.is_factorized {
+                self.factorize();
+                self.compute_duals();
+                self.mend_duals();
+                self.compute_primal();
+            }
+            let Some(position) = self.choose_leaving() else { return Ok(Ending::Optimal) };
+            run.allow_iteration(self)?;
+            self.price();
+            let slot = self.vertex.slots[position];
+            let to_upper = slot.value > slot.bounds.hi;
+            let bound = if to_upper { slot.bounds.hi } else { slot.bounds.lo };
+            let updates = self.vertex.factors.num_updates();
+            let least_pivot = if updates < 10 { 1e-9 } else { 1e-7 };
+            let Some(entering) = self.choose_entering(slot.value - bound, least_pivot) else {
+                if updates == 0 || self.row_proves_infeasible(to_upper) {
+                    self.ray_sign = if to_upper { 1.0 } else { -1.0 };
+                    return Ok(Ending::Infeasible);
+                }
+                self.vertex.is_factorized = false;
+                continue;
+            };
+            self.compute_column(entering.var);
+            if !self.is_pivot_accurate(self.column.values[position], entering.pivot) {
+                failures += usize::from(updates == 0);
+                if failures > 10 {
+                    return Err(StopReason::Numerical);
+                }
+                // Another row is tried first next time.
+                self.vertex.slots[position].weight *= if updates == 0 { 1e8 } else { 1.0 };
+                continue;
+            }
+
+            let dual_step = self.dual_step(&entering, to_upper);
+            self.move_duals(dual_step, entering.var, self.vertex.basic[position] as usize);
+            self.flip(entering.num_flips);
+            self.update_weights(position);
+            let step = (self.vertex.slots[position].value - bound) / self.column.values[position];
+            self.move_basics(step);
+            self.exchange(position, entering.var, step, to_upper);
+
+            degenerate_steps = if dual_step.abs() <= 1e-2 * self.tolerances.dual { degenerate_steps + 1 } else { 0 };
+            if degenerate_steps >= MOST_DEGENERATE_STEPS {
+                degenerate_steps = 0;
+                self.perturb_costs();
+            }
+            if self.iterations.is_multiple_of(4) && self.has_passed(run.cutoff) {
+                return Ok(Ending::Cutoff);
+            }
+        }
+    }
+
+    /// Harris's test may pick a reduced cost that is slightly on the wrong side. Its cost is shifted, so that no step
+    /// goes backwards.
+    fn dual_step(&mut self, entering: &Entering, to_upper: bool) -> f64 {
+        let step = self.vertex.reduced[entering.var] / entering.pivot;
+        if step == 0.0 || (step > 0.0) == to_upper {
+            return step;
+        }
+        self.shift_cost(entering.var, 0.0);
+        0.0
+    }
+
+    /// Changes the cost of a variable that is not basic, so that it has this reduced cost.
+    fn shift_cost(&mut self, var: usize, reduced: f64) {
+        let vertex = &mut self.vertex;
+        let shift = reduced - std::mem::replace(&mut vertex.reduced[var], reduced);
+        // Rounding noise is not worth the work of taking it back.
+        if shift.abs() > 1e-4 * self.tolerances.dual {
+            vertex.cost[var] += shift;
+            vertex.has_changed_costs = true;
+        }
+    }
+
+    /// Sends the first `count` breakpoints to their other bound.
+    fn flip(&mut self, count: usize) {
+        if count == 0 {
+            return;
+        }
+        let Self { form, vertex, spare, work, densities, breakpoints, .. } = self;
+        spare.clear();
+        for var in breakpoints[..count].iter().map(|point| point.var as usize) {
+            let before = vertex.values[var];
+            vertex.place(var, vertex.states[var] == State::Lower);
+            form.add_column(var, vertex.values[var] - before, spare);
+        }
+        vertex.factors.solve(spare, densities.flips, Purpose::Other, work);
+        blend(&mut densities.flips, spare.density());
+        for (position, change) in spare.entries() {
+            vertex.slots[position].value -= change;
+            self.infeasible.note(position, &vertex.slots[position], self.tolerances.primal);
+        }
+    }
+
+    /// Whether the tableau's row, checked against the matrix itself, shows that its basic variable cannot be mended.
+    fn row_proves_infeasible(&self, to_upper: bool) -> bool {
+        let sign = if to_upper { 1.0 } else { -1.0 };
+        let basics = self.vertex.basic.iter().map(|&var| (var, self.form.dot_column(var as usize, &self.row.values)));
+        let entries = self.tableau_row.iter().copied().chain(basics).filter(|(_, entry)| entry.abs() > 1e-11);
+        let greatest = |(var, entry): (u32, f64)| {
+            let Bounds { lo, hi } = self.vertex.bounds[var as usize];
+            sign * entry * if sign * entry > 0.0 { hi } else { lo }
+        };
+        entries.map(greatest).sum::<f64>() < -self.tolerances.primal
+    }
+
+    fn has_passed(&mut self, cutoff: f64) -> bool {
+        cutoff < f64::INFINITY
+            && self.form.offset + self.form.cost_unit * self.vertex.working_objective() > cutoff
+            && (!self.vertex.has_changed_costs || self.dual_bound() > cutoff)
+    }
+
+    /// Sends each boxed variable to the bound that its reduced cost asks for. Gives the number of other variables
+    /// whose reduced cost has the wrong sign.
+    pub(super) fn flip_to_feasibility(&mut self) -> usize {
+        let (vertex, mut remaining) = (&mut self.vertex, 0);
+        for var in 0..vertex.states.len() {
+            if vertex.dual_violation(var) > self.tolerances.dual {
+                vertex.place(var, vertex.reduced[var] < 0.0);
+                remaining += usize::from(vertex.dual_violation(var) > self.tolerances.dual);
+            }
+        }
+        remaining
+    }
+
+    /// Makes the basis dual feasible, by flips where they do and by shifted costs elsewhere.
+    pub(super) fn mend_duals(&mut self) {
+        if self.flip_to_feasibility() > 0 {
+            for var in 0..self.vertex.states.len() {
+                if self.vertex.dual_violation(var) > self.tolerances.dual {
+                    self.shift_cost(
+                        var,
+                        self.vertex.states[var].direction() * (1.0 + noise(var)) * self.tolerances.dual,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Moves the costs of the variables at a bound away from zero reduced cost, each by a different amount.
+    pub(super) fn perturb_costs(&mut self) {
+        for var in 0..self.vertex.states.len() {
+            let direction = self.vertex.states[var].direction();
+            let size =
+                PERTURBATION * (1.0 + self.form.cost[var].abs().min(100.0)) * (1.0 + noise(var + self.iterations));
+            if direction != 0.0 && (self.vertex.reduced[var].abs() < size || self.iterations == 0) {
+                self.shift_cost(var, self.vertex.reduced[var] + direction * size);
+            }
+        }
+    }
+
+    /// Seeks a dual feasible basis by solving the problem with small boxes for bounds, whose optimum has the least sum
+    /// of dual violations (Fourer, "Notes on the dual simplex method", 1994).
+    pub(super) fn dual_phase_one(&mut self, run: &mut Run) -> Result<(), StopReason> {
+        let boxed = |bounds: &Bounds| match (bounds.lo.is_finite(), bounds.hi.is_finite()) {
+            (true, true) => Bounds::exactly(0.0),
+            (true, false) => Bounds::new(0.0, 1.0),
+            (false, true) => Bounds::new(-1.0, 0.0),
+            (false, false) => Bounds::new(-FREE_BOX, FREE_BOX),
+        };
+        self.vertex.bounds.iter_mut().for_each(|bounds| *bounds = boxed(bounds));
+        self.place_by_reduced_cost();
+        self.compute_primal();
+        let cutoff = std::mem::replace(&mut run.cutoff, f64::INFINITY);
+        let ending = self.dual(run);
+        run.cutoff = cutoff;
+        self.vertex.bounds.copy_from_slice(&self.form.bounds);
+        self.place_by_reduced_cost();
+        ending.map(|_| ())
+    }
+
+    fn place_by_reduced_cost(&mut self) {
+        let vertex = &mut self.vertex;
+        for var in 0..vertex.states.len() {
+            if vertex.states[var] != State::Basic {
+                vertex.place(var, vertex.reduced[var] < 0.0);
+            }
+        }
+    }
+}

@@ -1,0 +1,283 @@
+//! Sparse Gaussian elimination: singletons first, then Markowitz's rule with threshold pivoting on the nucleus
+//! (Suhl and Suhl, "Computing sparse LU factorizations for large-scale linear programming bases", 1990).
+
+use super::lanes::Lanes;
+use crate::problem::Compressed;
+
+/// A smaller pivot counts as zero.
+const LEAST_PIVOT: f64 = 1e-10;
+/// The search for a pivot ends once this many rows and columns have offered one.
+const CANDIDATES: usize = 4;
+const NONE: u32 = u32::MAX;
+
+/// Rows or columns, linked in lists by their number of entries.
+#[derive(Clone, Default)]
+struct Buckets {
+    first: Vec<u32>,
+    next: Vec<u32>,
+    previous: Vec<u32>,
+}
+
+impl Buckets {
+    fn reset(&mut self, len: usize) {
+        self.first.clear();
+        self.first.resize(len + 1, NONE);
+        self.next.resize(len, NONE);
+        self.previous.resize(len, NONE);
+    }
+
+    #[inline]
+    fn insert(&mut self, item: usize, count: usize) {
+        let head = std::mem::replace(&mut self.first[count], item as u32);
+        (self.next[item], self.previous[item]) = (head, NONE);
+        if head != NONE {
+            self.previous[head as usize] = item as u32;
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, item: usize, count: usize) {
+        let (next, previous) = (self.next[item], self.previous[item]);
+        *if previous == NONE { &mut self.first[count] } else { &mut self.next[previous as usize] } = next;
+        if next != NONE {
+            self.previous[next as usize] = previous;
+        }
+    }
+
+    fn with_count(&self, count: usize) -> impl Iterator<Item = usize> {
+        let link = |item: u32| (item != NONE).then_some(item as usize);
+        std::iter::successors(link(self.first[count]), move |&item| link(self.next[item]))
+    }
+}
+
+/// The result of an elimination, and the room that the next one reuses. A slot is a position in the basis as given.
+#[derive(Clone, Default)]
+pub(super) struct Elimination {
+    /// `(row, slot, value)`, in the order of elimination. A singular basis has fewer pivots than rows.
+    pub pivots: Vec<(u32, u32, f64)>,
+    /// `(pivot row, row, multiplier)`
+    pub lower: Vec<(u32, u32, f64)>,
+    /// `(slot, row, value)`
+    pub upper: Vec<(u32, u32, f64)>,
+    pub row_of_slot: Vec<Option<u32>>,
+    pub is_row_done: Vec<bool>,
+    /// The active matrix. Its rows hold only the pattern.
+    cols: Lanes,
+    rows: Lanes,
+    col_buckets: Buckets,
+    row_buckets: Buckets,
+    counts: Vec<u32>,
+    /// Of each active column, or NaN where it is not known.
+    largest: Vec<f64>,
+    queue: Vec<u32>,
+    multipliers: Vec<f64>,
+    seen_in: Vec<u32>,
+}
+
+impl Elimination {
+    /// Variables beyond the matrix's columns are the logical ones, whose columns are those of the identity.
+    pub fn run(&mut self, columns: &Compressed, basic: &[u32], threshold: f64) {
+        self.load(columns, basic);
+        self.take_column_singletons();
+        self.take_row_singletons();
+        if self.pivots.len() < basic.len() {
+            self.eliminate_nucleus(threshold);
+        }
+    }
+
+    fn load(&mut self, columns: &Compressed, basic: &[u32]) {
+        let (size, num_cols) = (basic.len(), columns.num_lanes() as u32);
+        [&mut self.pivots, &mut self.lower, &mut self.upper].into_iter().for_each(Vec::clear);
+        refill(&mut self.row_of_slot, size, None);
+        refill(&mut self.is_row_done, size, false);
+        refill(&mut self.counts, size, 0);
+        for (slot, row) in basic.iter().enumerate().filter_map(|(slot, var)| Some((slot, var.checked_sub(num_cols)?))) {
+            self.record_pivot(row as usize, slot, 1.0);
+        }
+        let len = |&var: &u32| if var < num_cols { columns.lane(var as usize).len() as u32 } else { 0 };
+        self.cols.reset(basic.iter().map(len));
+        for (slot, &var) in basic.iter().enumerate().filter(|&(_, &var)| var < num_cols) {
+            for (row, value) in columns.lane(var as usize) {
+                if self.is_row_done[row] {
+                    self.upper.push((slot as u32, row as u32, value));
+                } else {
+                    self.cols.push(slot, row as u32, value);
+                    self.counts[row] += 1;
+                }
+            }
+        }
+        self.rows.reset(self.counts.iter().copied());
+        (0..size).for_each(|slot| {
+            self.cols.lane(slot).iter().for_each(|entry| self.rows.push(entry.index as usize, slot as u32, 0.0))
+        });
+    }
+
+    fn record_pivot(&mut self, row: usize, slot: usize, value: f64) {
+        self.pivots.push((row as u32, slot as u32, value));
+        self.row_of_slot[slot] = Some(row as u32);
+        self.is_row_done[row] = true;
+    }
+
+    fn take_column_singletons(&mut self) {
+        self.queue.clear();
+        self.queue.extend((0..self.counts.len() as u32).filter(|&slot| self.cols.len(slot as usize) == 1));
+        while let Some(slot) = self.queue.pop() {
+            let &[pivot] = self.cols.lane(slot as usize) else { continue };
+            if pivot.value.abs() < LEAST_PIVOT {
+                continue;
+            }
+            self.cols.clear(slot as usize);
+            for other in
+                self.rows.lane(pivot.index as usize).iter().map(|entry| entry.index).filter(|&other| other != slot)
+            {
+                self.upper.push((other, pivot.index, self.cols.remove(other as usize, pivot.index)));
+                self.queue.extend((self.cols.len(other as usize) == 1).then_some(other));
+            }
+            self.rows.clear(pivot.index as usize);
+            self.record_pivot(pivot.index as usize, slot as usize, pivot.value);
+        }
+    }
+
+    /// Such a pivot changes no other column, so it needs no threshold.
+    fn take_row_singletons(&mut self) {
+        self.queue.extend((0..self.counts.len() as u32).filter(|&row| self.rows.len(row as usize) == 1));
+        while let Some(row) = self.queue.pop() {
+            let &[only] = self.rows.lane(row as usize) else { continue };
+            let (slot, column) = (only.index, self.cols.lane(only.index as usize));
+            let pivot = column.iter().find(|entry| entry.index == row).map_or(0.0, |entry| entry.value);
+            if pivot.abs() < LEAST_PIVOT {
+                continue;
+            }
+            for entry in column.iter().filter(|entry| entry.index != row) {
+                self.lower.push((row, entry.index, entry.value / pivot));
+                self.rows.remove(entry.index as usize, slot);
+                self.queue.extend((self.rows.len(entry.index as usize) == 1).then_some(entry.index));
+            }
+            self.cols.clear(slot as usize);
+            self.rows.clear(row as usize);
+            self.record_pivot(row as usize, slot as usize, pivot);
+        }
+    }
+
+    fn eliminate_nucleus(&mut self, threshold: f64) {
+        let size = self.counts.len();
+        self.col_buckets.reset(size);
+        self.row_buckets.reset(size);
+        refill(&mut self.largest, size, f64::NAN);
+        refill(&mut self.multipliers, size, 0.0);
+        refill(&mut self.seen_in, size, 0);
+        for item in (0..size).rev() {
+            if self.row_of_slot[item].is_none() {
+                self.col_buckets.insert(item, self.cols.len(item));
+            }
+            if !self.is_row_done[item] {
+                self.row_buckets.insert(item, self.rows.len(item));
+            }
+        }
+        let mut visit = 0;
+        while let Some((row, slot)) = self.find_pivot(threshold) {
+            self.eliminate(row, slot, &mut visit);
+        }
+    }
+
+    /// The stable entry with the least product of the other entries in its row and in its column, among a few.
+    fn find_pivot(&mut self, threshold: f64) -> Option<(usize, usize)> {
+        let Self { cols, rows, col_buckets, row_buckets, largest, .. } = self;
+        let mut least_stable = |slot: usize| {
+            if largest[slot].is_nan() {
+                largest[slot] = cols.lane(slot).iter().fold(0.0, |most, entry| entry.value.abs().max(most));
+            }
+            (threshold * largest[slot]).max(LEAST_PIVOT)
+        };
+        let (mut best, mut least_merit, mut searched) = (None, usize::MAX, 0);
+        for count in 1..=self.counts.len() - self.pivots.len() {
+            for slot in col_buckets.with_count(count) {
+                let least = least_stable(slot);
+                for entry in cols.lane(slot).iter().filter(|entry| entry.value.abs() >= least) {
+                    let merit = (count - 1) * (rows.len(entry.index as usize) - 1);
+                    if merit < least_merit {
+                        (best, least_merit) = (Some((entry.index as usize, slot)), merit);
+                    }
+                }
+                searched += usize::from(best.is_some());
+                if searched >= CANDIDATES || least_merit <= (count - 1) * (count - 1) {
+                    return best;
+                }
+            }
+            for row in row_buckets.with_count(count) {
+                for slot in rows.lane(row).iter().map(|entry| entry.index as usize) {
+                    let merit = (count - 1) * (cols.len(slot) - 1);
+                    let size = || {
+                        cols.lane(slot)
+                            .iter()
+                            .find(|entry| entry.index as usize == row)
+                            .map_or(0.0, |entry| entry.value.abs())
+                    };
+                    if merit < least_merit && size() >= least_stable(slot) {
+                        (best, least_merit) = (Some((row, slot)), merit);
+                    }
+                }
+                searched += usize::from(best.is_some());
+                if searched >= CANDIDATES || least_merit <= count * (count - 1) {
+                    return best;
+                }
+            }
+        }
+        best
+    }
+
+    fn eliminate(&mut self, row: usize, slot: usize, visit: &mut u32) {
+        self.col_buckets.remove(slot, self.cols.len(slot));
+        self.row_buckets.remove(row, self.rows.len(row));
+        let (pivot, first_lower) = (self.cols.remove(slot, row as u32), self.lower.len());
+        for entry in self.cols.lane(slot) {
+            let other = entry.index as usize;
+            self.row_buckets.remove(other, self.rows.len(other));
+            self.rows.remove(other, slot as u32);
+            self.multipliers[other] = entry.value / pivot;
+            self.lower.push((row as u32, entry.index, entry.value / pivot));
+        }
+        self.cols.clear(slot);
+        self.rows.remove(row, slot as u32);
+        for position in 0..self.rows.len(row) {
+            let other = self.rows.lane(row)[position].index as usize;
+            self.col_buckets.remove(other, self.cols.len(other));
+            let value = self.cols.remove(other, row as u32);
+            self.upper.push((other as u32, row as u32, value));
+            *visit += 1;
+            self.update_column(other, value, first_lower, *visit);
+            self.col_buckets.insert(other, self.cols.len(other));
+        }
+        self.rows.clear(row);
+        for &(_, other, _) in &self.lower[first_lower..] {
+            self.multipliers[other as usize] = 0.0;
+            self.row_buckets.insert(other as usize, self.rows.len(other as usize));
+        }
+        self.record_pivot(row, slot, pivot);
+    }
+
+    /// Subtracts `value` times the multipliers, which start at `first_lower`, from a column.
+    fn update_column(&mut self, slot: usize, value: f64, first_lower: usize, visit: u32) {
+        self.largest[slot] = f64::NAN;
+        if first_lower == self.lower.len() || value == 0.0 {
+            return;
+        }
+        for entry in self.cols.lane_mut(slot) {
+            entry.value -= self.multipliers[entry.index as usize] * value;
+            self.seen_in[entry.index as usize] = visit;
+        }
+        for &(_, row, multiplier) in
+            self.lower[first_lower..].iter().filter(|lower| self.seen_in[lower.1 as usize] != visit)
+        {
+            if (multiplier * value).abs() > super::vector::TINY {
+                self.cols.push(slot, row, -multiplier * value);
+                self.rows.push(row as usize, slot as u32, 0.0);
+            }
+        }
+    }
+}
+
+pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
+    vector.clear();
+    vector.resize(len, value);
+}

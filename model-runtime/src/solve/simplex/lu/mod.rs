@@ -1,0 +1,206 @@
+//! The basis matrix as `L R U`, where the row etas `R` and the changes to `U` come from the updates of Forrest and
+//! Tomlin ("Updated triangular factors of the basis to maintain sparsity in the product form simplex method", 1972).
+//!
+//! Factorising reorders the basis so that the variable in position `k` pivots on row `k`. One kind of index then serves
+//! for rows and for positions.
+
+mod lanes;
+mod markowitz;
+#[cfg(test)]
+mod tests;
+mod triangular;
+mod vector;
+
+pub(super) use vector::{Scattered, TINY};
+
+use crate::problem::Compressed;
+use lanes::{Entry, Lanes};
+use markowitz::{Elimination, refill};
+use triangular::{Search, Triangle, is_hypersparse};
+
+const MOST_UPDATES: usize = 300;
+
+#[derive(Clone, Default)]
+pub(super) struct Factors {
+    lower_cols: Lanes,
+    lower_rows: Lanes,
+    /// The pivots whose lane in `lower_cols` has entries, in order; and those in `lower_rows`, in reverse order.
+    forward_pivots: Vec<u32>,
+    backward_pivots: Vec<u32>,
+    upper_cols: Lanes,
+    upper_rows: Lanes,
+    diagonal: Vec<f64>,
+    /// The pivots of `U` in order. An update moves its pivot to the end.
+    order: Vec<u32>,
+    /// Each update's pivot, and the end of its entries.
+    etas: Vec<(u32, u32)>,
+    eta_entries: Vec<Entry>,
+    /// The work of factorising, and what the updates have added to solves since, in entries touched.
+    factor_work: usize,
+    update_entries: usize,
+    update_work: usize,
+}
+
+/// Room that is not part of the factors.
+#[derive(Clone, Default)]
+pub(super) struct Workspace {
+    elimination: Elimination,
+    search: Search,
+    /// The entering column before `U`, and the leaving row after it.
+    spike: Vec<Entry>,
+    partial_row: Vec<Entry>,
+}
+
+/// Whether a solve belongs to the pivot that `update` will make.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Pivot,
+    Other,
+}
+
+fn pack(vector: &Scattered, packed: &mut Vec<Entry>) {
+    packed.clear();
+    let entries = vector.entries().filter(|(_, value)| value.abs() > TINY);
+    packed.extend(entries.map(|(index, value)| Entry { index: index as u32, value }));
+}
+
+impl Factors {
+    /// Factorises and reorders `basic`. Dependent columns give way to logical variables, and are returned.
+    pub fn factorize(
+        &mut self,
+        columns: &Compressed,
+        basic: &mut [u32],
+        threshold: f64,
+        work: &mut Workspace,
+    ) -> Vec<u32> {
+        let (size, elimination) = (basic.len(), &mut work.elimination);
+        elimination.run(columns, basic, threshold);
+        let Elimination { pivots, lower, upper, row_of_slot, is_row_done, .. } = &*elimination;
+        let dropped = basic.iter().zip(row_of_slot).filter(|(_, row)| row.is_none()).map(|(&var, _)| var).collect();
+        // `order` briefly holds the basis as it was given.
+        self.order.clear();
+        self.order.extend_from_slice(basic);
+        refill(&mut self.diagonal, size, 1.0);
+        for &(row, slot, value) in pivots {
+            (basic[row as usize], self.diagonal[row as usize]) = (self.order[slot as usize], value);
+        }
+        self.order.clear();
+        self.order.extend(pivots.iter().map(|&(row, ..)| row));
+        for row in (0..size).filter(|&row| !is_row_done[row]) {
+            basic[row] = (columns.num_lanes() + row) as u32;
+            self.order.push(row as u32);
+        }
+
+        let lower = lower.iter().copied().filter(|&(.., value)| value.abs() > TINY);
+        self.lower_cols.rebuild(size, 0, lower.clone());
+        self.lower_rows.rebuild(size, 0, lower.map(|(pivot, row, value)| (row, pivot, value)));
+        let kept = |&(slot, row, value): &(u32, u32, f64)| {
+            Some((row_of_slot[slot as usize]?, row, value)).filter(|_| value.abs() > TINY)
+        };
+        self.upper_cols.rebuild(size, 0, upper.iter().filter_map(kept));
+        self.upper_rows.rebuild(size, 3, upper.iter().filter_map(kept).map(|(pivot, row, value)| (row, pivot, value)));
+        self.forward_pivots.clear();
+        self.forward_pivots.extend(self.order.iter().filter(|&&pivot| self.lower_cols.len(pivot as usize) > 0));
+        self.backward_pivots.clear();
+        self.backward_pivots.extend(self.order.iter().rev().filter(|&&pivot| self.lower_rows.len(pivot as usize) > 0));
+        self.etas.clear();
+        self.eta_entries.clear();
+        let nucleus: usize = self
+            .forward_pivots
+            .iter()
+            .map(|&pivot| self.lower_cols.len(pivot as usize) * self.upper_rows.len(pivot as usize))
+            .sum();
+        self.factor_work = 40 * (size + elimination.lower.len()) + 15 * elimination.upper.len() + 4 * nucleus;
+        (self.update_entries, self.update_work) = (0, 0);
+        dropped
+    }
+
+    pub fn num_updates(&self) -> usize {
+        self.etas.len()
+    }
+
+    /// Whether the updates have cost the solves as much as factorising anew would.
+    pub fn is_worn(&self) -> bool {
+        self.etas.len() >= MOST_UPDATES || self.etas.len() >= 20 && self.update_work > self.factor_work
+    }
+
+    fn solve_lower(lanes: &Lanes, pivots: &[u32], vector: &mut Scattered, expected: f64, search: &mut Search) {
+        let triangle = Triangle { lanes, diagonal: None };
+        if is_hypersparse(vector, expected) {
+            return triangle.search(search, vector);
+        }
+        if !pivots.is_empty() {
+            triangle.sweep(pivots.iter().copied(), vector);
+            vector.rescan();
+        }
+    }
+
+    /// Replaces `vector` by `B⁻¹ vector`. `expected` is a guess at the result's density.
+    pub fn solve(&self, vector: &mut Scattered, expected: f64, purpose: Purpose, work: &mut Workspace) {
+        Self::solve_lower(&self.lower_cols, &self.forward_pivots, vector, expected, &mut work.search);
+        let mut start = 0;
+        for &(pivot, end) in &self.etas {
+            let entries = &self.eta_entries[std::mem::replace(&mut start, end as usize)..end as usize];
+            let sum: f64 = entries.iter().map(|entry| entry.value * vector.values[entry.index as usize]).sum();
+            if sum != 0.0 {
+                vector.add(pivot as usize, -sum);
+            }
+        }
+        if purpose == Purpose::Pivot {
+            pack(vector, &mut work.spike);
+        }
+        let upper = Triangle { lanes: &self.upper_cols, diagonal: Some(&self.diagonal) };
+        if is_hypersparse(vector, expected) {
+            upper.search(&mut work.search, vector);
+        } else {
+            upper.sweep(self.order.iter().rev().copied(), vector);
+        }
+    }
+
+    /// Replaces `vector` by `B⁻ᵀ vector`.
+    pub fn solve_transposed(&self, vector: &mut Scattered, expected: f64, purpose: Purpose, work: &mut Workspace) {
+        let upper = Triangle { lanes: &self.upper_rows, diagonal: Some(&self.diagonal) };
+        if is_hypersparse(vector, expected) {
+            upper.search(&mut work.search, vector);
+        } else {
+            upper.sweep(self.order.iter().copied(), vector);
+        }
+        if purpose == Purpose::Pivot {
+            pack(vector, &mut work.partial_row);
+        }
+        for (position, &(pivot, end)) in self.etas.iter().enumerate().rev() {
+            let value = vector.values[pivot as usize];
+            if value.abs() > TINY {
+                let start = position.checked_sub(1).map_or(0, |previous| self.etas[previous].1);
+                self.eta_entries[start as usize..end as usize]
+                    .iter()
+                    .for_each(|entry| vector.add(entry.index as usize, -value * entry.value));
+            }
+        }
+        Self::solve_lower(&self.lower_rows, &self.backward_pivots, vector, expected, &mut work.search);
+    }
+
+    /// Puts the column last solved for a pivot in `position`, whose unit vector was last solved transposed for a pivot.
+    /// `pivot` is the solved column's entry there.
+    pub fn update(&mut self, position: usize, pivot: f64, work: &Workspace) {
+        let index = position as u32;
+        self.upper_cols.lane(position).iter().for_each(|entry| _ = self.upper_rows.remove(entry.index as usize, index));
+        self.upper_rows.lane(position).iter().for_each(|entry| _ = self.upper_cols.remove(entry.index as usize, index));
+        self.upper_cols.clear(position);
+        self.upper_rows.clear(position);
+        for entry in work.spike.iter().filter(|entry| entry.index != index) {
+            self.upper_cols.push(position, entry.index, entry.value);
+            self.upper_rows.push(entry.index as usize, index, entry.value);
+        }
+        let old = self.diagonal[position];
+        let eta = work.partial_row.iter().filter(|entry| entry.index != index);
+        self.eta_entries.extend(eta.map(|entry| Entry { value: -entry.value * old, ..*entry }));
+        self.etas.push((index, self.eta_entries.len() as u32));
+        self.diagonal[position] = old * pivot;
+        if let Some(place) = self.order.iter().rposition(|&other| other == index) {
+            self.order[place..].rotate_left(1);
+        }
+        self.update_entries += work.spike.len() / 2 + work.partial_row.len() + 2;
+        self.update_work += 3 * self.update_entries;
+    }
+}

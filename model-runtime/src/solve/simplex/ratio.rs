@@ -1,0 +1,100 @@
+//! Chooses the variable that enters the dual simplex method: the bound-flipping ratio test with Harris's tolerances
+//! (Koberstein, "The dual simplex method, techniques for a fast and stable implementation", 2005, section 6.2).
+
+use super::Simplex;
+use super::vertex::State;
+
+/// A variable whose reduced cost the dual step drives towards zero.
+#[derive(Clone, Copy)]
+pub(super) struct Breakpoint {
+    pub var: u32,
+    /// The size of its entry in the tableau's row, and the room that its reduced cost has.
+    size: f64,
+    room: f64,
+}
+
+/// What the ratio test has decided.
+pub(super) struct Entering {
+    pub var: usize,
+    /// Its entry in the tableau's row.
+    pub pivot: f64,
+    /// The first so many of `Simplex::breakpoints` go to their other bound.
+    pub num_flips: usize,
+}
+
+impl Simplex {
+    /// `excess` is the leaving variable's value minus the bound that it violates. `None` means that no move of the
+    /// other variables can mend it.
+    pub(super) fn choose_entering(&mut self, excess: f64, least_pivot: f64) -> Option<Entering> {
+        let Self { vertex, tableau_row, breakpoints, group_ends, tolerances, .. } = self;
+        let (sign, tolerance) = (excess.signum(), tolerances.dual);
+        let mut reach = f64::INFINITY;
+        breakpoints.clear();
+        for &(var, entry) in &*tableau_row {
+            let state = vertex.states[var as usize];
+            let direction = if state == State::Between { (sign * entry).signum() } else { state.direction() };
+            let size = sign * direction * entry;
+            if size > least_pivot {
+                let room = direction * vertex.reduced[var as usize];
+                breakpoints.push(Breakpoint { var, size, room });
+                if reach * size > room + tolerance {
+                    reach = (room + tolerance) / size;
+                }
+            }
+        }
+
+        // Each group has the breakpoints within the step that Harris's tolerance allows, once earlier groups have flipped.
+        let (mut slope, mut taken) = (excess.abs(), 0);
+        group_ends.clear();
+        while slope > tolerances.primal && taken < breakpoints.len() {
+            // Many small groups would take quadratic time, so the candidates are first cut to those nearby.
+            let (horizon, mut near) = (10.0 * reach.max(0.0) + tolerance, taken);
+            let mut beyond = f64::INFINITY;
+            for next in taken..breakpoints.len() {
+                let point = breakpoints[next];
+                if point.room <= horizon * point.size {
+                    breakpoints.swap(near, next);
+                    near += 1;
+                } else if beyond * point.size > point.room + tolerance {
+                    beyond = (point.room + tolerance) / point.size;
+                }
+            }
+            while slope > tolerances.primal && taken < near && reach <= horizon {
+                let (first, mut next_reach) = (taken, beyond);
+                for next in taken..near {
+                    let point = breakpoints[next];
+                    if point.room <= reach * point.size {
+                        let bounds = vertex.bounds[point.var as usize];
+                        let is_boxed = vertex.states[point.var as usize] != State::Between;
+                        slope -= if is_boxed { point.size * (bounds.hi - bounds.lo) } else { f64::INFINITY };
+                        breakpoints.swap(taken, next);
+                        taken += 1;
+                    } else if next_reach * point.size > point.room + tolerance {
+                        next_reach = (point.room + tolerance) / point.size;
+                    }
+                }
+                // Rounding can leave a group empty where the tolerance is lost beside a huge reduced cost.
+                reach = if taken > first { next_reach } else { 1.000_001 * reach.abs() + tolerance };
+                group_ends.extend((taken > first).then_some(taken));
+            }
+            if !reach.is_finite() {
+                break;
+            }
+        }
+        if slope > tolerances.primal {
+            return None;
+        }
+
+        // The last group gives the longest step. An earlier one is taken where its pivot is much safer.
+        let largest = breakpoints[..taken].iter().fold(0.0, |most: f64, point| most.max(point.size));
+        let starts = group_ends.iter().rev().skip(1).copied().chain([0]);
+        group_ends.iter().rev().zip(starts).find_map(|(&end, start)| {
+            let best =
+                breakpoints[start..end].iter().max_by(|a, b| a.size.total_cmp(&b.size).then(b.var.cmp(&a.var)))?;
+            (best.size >= (0.1 * largest).min(1.0)).then(|| {
+                let pivot = tableau_row.iter().find(|entry| entry.0 == best.var).map_or(0.0, |entry| entry.1);
+                Entering { var: best.var as usize, pivot, num_flips: start }
+            })
+        })
+    }
+}
