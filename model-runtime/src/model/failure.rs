@@ -43,7 +43,7 @@ pub struct Infeasible {
 
 #[derive(Clone)]
 pub(super) enum Evidence {
-    /// One variable or row that can take no value at all.
+    /// Evidence that a sentence describes, such as a variable that can take no value at all.
     Single { description: String, var: Option<Var> },
     /// One for each of the user's rows.
     Multipliers(Vec<f64>),

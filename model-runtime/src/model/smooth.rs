@@ -39,6 +39,12 @@ impl Store {
         tables.iter().flat_map(|table| &table.lanes).any(|&lane| factor(lane).is_some())
     }
 
+    /// A row that is not linear.
+    pub(super) fn first_curved_row(&self, lowered: &Lowered) -> Option<Row> {
+        let (tables, factor) = self.tables(false);
+        Terms { curved: &lowered.rows, tables, table_factor: &factor }.lanes().min().map(Row)
+    }
+
     pub(super) fn smooth(&self, lowered: &Lowered, pinned: Pinned, threads: usize) -> Result<Smooth, Invalid> {
         let (objective, rows) = (self.tables(true), self.tables(false));
         let bounds = &lowered.problem.col_bounds;

@@ -3,13 +3,13 @@
 use super::failure::Evidence;
 use super::lower::Lowered;
 use super::smooth::{Pinned, is_convex_form};
-use super::store::Store;
+use super::store::{Site, Store};
 use super::{Infeasible, Invalid, InvalidKind, Model, Solution, Stopped, Unbounded};
 use crate::Error;
 use crate::expr::{Class, Level, Role};
-use crate::problem::{Bounds, Symmetric};
+use crate::problem::{Bounds, Problem, Symmetric};
 use crate::solve::{Answer, Infeasibility, Options, Outcome, Report, StopReason, Unboundedness, solve};
-use crate::solve::{Start, Status, solve_nonlinear, solve_quadratic};
+use crate::solve::{Start, Status, solve_from, solve_integer, solve_nonlinear, solve_quadratic};
 
 impl<C: Class, N> Model<C, N> {
     /// Solves with the default [`Options`]. A solution has always been checked on this model, as it was written.
@@ -79,7 +79,6 @@ impl Store {
             return Err(mistake.into());
         }
         let lowered = self.lower(level)?;
-        self.check_supported()?;
         let (Report { outcome, iterations }, best_status) = self.run_solver(&lowered, earlier, options)?;
         let symbols = self.symbols.clone();
         match outcome {
@@ -109,14 +108,24 @@ impl Store {
     ) -> Result<(Report, Status), Invalid> {
         let Lowered { problem, objective, rows, .. } = lowered;
         let has_linear_rows = rows.quadratic.is_empty() && rows.remaining.is_empty() && !self.has_table_members(false);
-        if has_linear_rows && objective.remaining.is_empty() && !self.has_table_members(true) {
-            if objective.quadratic.is_empty() {
-                return Ok((solve(problem, options), Status::Optimal));
-            }
-            if is_convex_form(&objective.quadratic, 1.0) {
-                let hessian = Symmetric::of(problem.num_cols(), &objective.quadratic);
-                return Ok((solve_quadratic(problem, &hessian, options), Status::Optimal));
-            }
+        let is_at_most_quadratic = has_linear_rows && objective.remaining.is_empty() && !self.has_table_members(true);
+        let first_integer = self.integer_columns(problem).iter().position(|&integer| integer);
+        if is_at_most_quadratic && (objective.quadratic.is_empty() || is_convex_form(&objective.quadratic, 1.0)) {
+            let hessian =
+                (!objective.quadratic.is_empty()).then(|| Symmetric::of(problem.num_cols(), &objective.quadratic));
+            let report = match (hessian, earlier.and_then(|earlier| earlier.basis_for(self, problem))) {
+                (hessian, _) if first_integer.is_some() => {
+                    let (integer, start) = (self.integer_columns(problem), self.integer_start(problem, earlier));
+                    solve_integer(problem, hessian.as_ref(), &integer, &start, options)
+                }
+                (Some(hessian), _) => solve_quadratic(problem, &hessian, options),
+                (None, Some(basis)) => solve_from(problem, &basis, options),
+                (None, None) => solve(problem, options),
+            };
+            return Ok((report, Status::Optimal));
+        }
+        if let Some(col) = first_integer {
+            return Err(self.refuse_integer(lowered, col, is_at_most_quadratic));
         }
         let mut smooth = self.smooth(lowered, Pinned::Constant, options.num_threads())?;
         let report = solve_nonlinear(&mut smooth, &self.warm_start(lowered, earlier)?, options);
@@ -132,14 +141,35 @@ impl Store {
         Ok(Start { values: self.start(lowered, point)?, multipliers })
     }
 
-    fn check_supported(&self) -> Result<(), Invalid> {
-        if let Some(col) = self.columns.integer.iter().position(|&integer| integer) {
-            let problem = "no solver here takes integer variables; declare it without `integer` or `binary`";
-            return Err(
-                Invalid::new(InvalidKind::Unsupported, problem).at(self.symbols.place_at(Role::Var, col as u32))
-            );
-        }
-        Ok(())
+    /// Whether each column of the lowered problem is integer. One that `fix` holds at a whole value needs no search, so
+    /// a model whose integer variables are all fixed is continuous, and has duals.
+    pub(super) fn integer_columns(&self, problem: &Problem) -> Vec<bool> {
+        let mut integer = self.columns.integer.clone();
+        self.columns.fixed.iter().for_each(|(col, value)| integer[col.index()] &= value.fract() != 0.0);
+        integer.resize(problem.num_cols(), false);
+        integer
+    }
+
+    fn integer_start(&self, problem: &Problem, earlier: Option<&Solution>) -> Vec<Option<f64>> {
+        let mut start = self.start_values();
+        start.iter_mut().zip(earlier.map_or(&[][..], Solution::point)).for_each(|(start, &value)| *start = Some(value));
+        start.resize(problem.num_cols(), None);
+        start.into_iter().map(|value| value.filter(|value| value.is_finite())).collect()
+    }
+
+    /// Names a function that the search for integer points cannot take, and an integer variable.
+    fn refuse_integer(&self, lowered: &Lowered, col: usize, is_at_most_quadratic: bool) -> Invalid {
+        let (site, what) = match self.first_curved_row(lowered) {
+            Some(row) => (lowered.origin(row), "not linear"),
+            None if is_at_most_quadratic => (Site::Objective, "quadratic but curves the wrong way"),
+            None => (Site::Objective, "nonlinear"),
+        };
+        let problem = format!(
+            "it is {what}, and the {} is integer; a model with integer variables needs linear constraints and a linear \
+             or convex quadratic objective, so rewrite the term with binary variables or make all variables continuous",
+            self.symbols.place_at(Role::Var, col as u32)
+        );
+        Invalid::new(InvalidKind::Unsupported, problem).at(self.place(site))
     }
 
     /// Gives the helpers their true values and checks the user's rows once more. `None` if one fails.
@@ -179,6 +209,11 @@ impl Store {
                     (self.place(lowered.origin(row)), lowered.problem.row_bounds[row.index()]);
                 let description = format!("{place} must be at least {lo} and at most {hi}; correct its limits");
                 Evidence::Single { description, var: None }
+            }
+            Infeasibility::NoIntegerPoint => {
+                let description = "no point with whole values for the integer variables meets all constraints; \
+                                   `conflict()` finds some that cannot hold together";
+                Evidence::Single { description: description.to_owned(), var: None }
             }
             Infeasibility::Farkas(mut multipliers) => {
                 multipliers.truncate(self.rows.bounds.len());

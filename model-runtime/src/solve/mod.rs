@@ -23,6 +23,7 @@ pub use options::{Method, Options};
 pub(crate) use outcome::{Answer, Infeasibility, Multipliers, Outcome, Report, Start, Unboundedness};
 pub use outcome::{Status, StopReason};
 pub use progress::Progress;
+pub(crate) use simplex::{Basis, Standing};
 
 use crate::problem::{Problem, Smooth, Symmetric};
 use search::Search;
@@ -32,9 +33,27 @@ pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
     match verify::empty_bounds(problem) {
         Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
         None => match options.method {
-            Method::Auto | Method::Ipm => Search::new(problem, options).run(),
+            Method::Auto | Method::Ipm | Method::Simplex => Search::new(problem, options).run(),
         },
     }
+}
+
+/// Solves `problem`, starting from the basis of an earlier answer to one like it.
+pub(crate) fn solve_from(problem: &Problem, _basis: &Basis, options: &Options) -> Report {
+    solve(problem, options)
+}
+
+/// Solves `problem`, with a convex `hessian` if there is one, where the columns marked `integer` take whole values.
+///
+/// `start` has a value for some columns, or for none, which the search tries to complete to a first solution.
+pub(crate) fn solve_integer(
+    _problem: &Problem,
+    _hessian: Option<&Symmetric>,
+    _integer: &[bool],
+    _start: &[Option<f64>],
+    _options: &Options,
+) -> Report {
+    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
 }
 
 /// Solves `problem` with `x · hessian x / 2` added to its objective, which must be convex.

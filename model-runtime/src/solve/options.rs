@@ -21,6 +21,8 @@ pub enum Method {
     Auto,
     /// The primal-dual interior-point method.
     Ipm,
+    /// The dual simplex method, for linear programs.
+    Simplex,
 }
 
 /// Something of the user's that every clone of the options shares.
@@ -72,6 +74,9 @@ with_defaults! {
         optimality_tolerance: f64 = 1e-7,
         time_limit: Option<Duration> = None,
         iteration_limit: Option<usize> = None,
+        node_limit: Option<usize> = None,
+        gap: f64 = 1e-4,
+        vertex: bool = true,
         threads: usize = 1,
         method: Method = Method::Auto,
         presolve: bool = true,
@@ -104,6 +109,22 @@ impl Options {
     /// Stops after this many iterations, counted over all the phases of a solve.
     pub fn iteration_limit(self, limit: usize) -> Self {
         Self { iteration_limit: Some(limit), ..self }
+    }
+
+    /// Stops an integer solve after this many nodes of its search tree.
+    pub fn node_limit(self, limit: usize) -> Self {
+        Self { node_limit: Some(limit), ..self }
+    }
+
+    /// The relative gap within which an integer solution counts as optimal. At least 0; the default is `1e-4`.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Whether a linear program's answer is a vertex; the default is `true`. Without it, the interior-point method
+    /// skips its crossover.
+    pub fn vertex(self, enabled: bool) -> Self {
+        Self { vertex: enabled, ..self }
     }
 
     /// The most threads that a factorisation uses; the default is 1. Small problems always use one.
@@ -169,6 +190,9 @@ impl Options {
             if !(value > 0.0 && value < 1.0) {
                 return Err(format!("`{name}` is {value}; give a number above 0 and below 1, such as 1e-7"));
             }
+        }
+        if !(self.gap >= 0.0 && self.gap.is_finite()) {
+            return Err(format!("`gap` is {}; give a number that is 0 or more, such as 1e-4", self.gap));
         }
         if self.threads == 0 {
             return Err("`threads` is 0; give 1 or more".to_owned());

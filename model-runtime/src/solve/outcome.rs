@@ -1,5 +1,6 @@
 //! What a solve returns, in the problem's own positions and always for minimisation.
 
+use super::Basis;
 use crate::problem::{Col, Row};
 use std::fmt;
 
@@ -43,6 +44,8 @@ pub enum StopReason {
     TimeLimit,
     /// The iteration limit was reached.
     IterationLimit,
+    /// The node limit was reached.
+    NodeLimit,
     /// The progress callback asked to stop.
     Cancelled,
     /// The method stalled, or what it found failed the independent check.
@@ -60,6 +63,7 @@ impl fmt::Display for StopReason {
         f.pad(match self {
             Self::TimeLimit => "the time limit passed; raise `Options::time_limit`",
             Self::IterationLimit => "the iteration limit was reached; raise `Options::iteration_limit`",
+            Self::NodeLimit => "the node limit was reached; raise `Options::node_limit`",
             Self::Cancelled => "the progress callback cancelled the solve",
             Self::Numerical => {
                 "rounding errors kept every result from passing the check; \
@@ -121,6 +125,18 @@ pub(crate) struct Answer {
     pub duals: Vec<f64>,
     /// The objective's gradient minus the rows' gradients times `duals`.
     pub reduced_costs: Vec<f64>,
+    /// For a vertex of a linear program.
+    pub basis: Option<Basis>,
+    /// For a problem with integer variables, whose `duals` and `reduced_costs` mean nothing.
+    pub tree: Option<TreeSummary>,
+}
+
+/// What a branch-and-bound search has proved.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TreeSummary {
+    /// No integer point has a lower objective.
+    pub bound: f64,
+    pub nodes: usize,
 }
 
 /// A checked proof that no point is feasible.
@@ -131,6 +147,8 @@ pub(crate) enum Infeasibility {
     /// Row multipliers `y`, positive on lower bounds and negative on upper ones, such that the least value that the
     /// row bounds allow `y · (rows · x)` exceeds the greatest value that the column bounds allow it.
     Farkas(Vec<f64>),
+    /// Presolve or the search has ruled out every integer point. There is no short certificate of that.
+    NoIntegerPoint,
 }
 
 /// A checked feasible point, and a direction from it that stays feasible and lowers the objective for ever.

@@ -45,6 +45,8 @@ enum MethodName {
     Auto,
     /// Interior point
     Ipm,
+    /// Dual simplex
+    Simplex,
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
@@ -59,6 +61,7 @@ impl Arguments {
         let mut options = Options::new().threads(self.threads.get()).method(match self.method {
             MethodName::Auto => Method::Auto,
             MethodName::Ipm => Method::Ipm,
+            MethodName::Simplex => Method::Simplex,
         });
         if let Some(limit) = self.time_limit.filter(|&limit| limit < Duration::MAX) {
             options = options.time_limit(limit);

@@ -11,7 +11,7 @@ use super::{Constraint, Family, Invalid, InvalidKind};
 use crate::Error;
 use crate::expr::{Expr, Graph, Handle, IntoExpr, Kind, Role, Scope, Var, evaluate_all};
 use crate::problem::{Bounds, Problem, Row, Sense};
-use crate::solve::{Answer, Multipliers, Status, StopReason};
+use crate::solve::{Answer, Basis, Multipliers, Standing, Status, StopReason};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
@@ -99,27 +99,48 @@ impl Solution {
         Err(Invalid::new(InvalidKind::ForeignHandle, problem).at(Place::call(Source::caller())))
     }
 
-    /// The multipliers, laid out for the model as it is now. Those of helpers carry over if there are as many.
-    pub(super) fn multipliers_for(&self, store: &Store, problem: &Problem) -> Multipliers {
-        let moved = |old: &[f64], old_own: usize, own: usize, len: usize| {
-            let mut new = vec![0.0; len];
-            let (kept, helpers) = (old_own.min(own), &old[old_own..]);
+    /// Entries for the columns and the rows, laid out for the model as it is now, with `fill` for what is new. Those of
+    /// helpers carry over if there are as many.
+    fn moved<T: Copy>(&self, store: &Store, problem: &Problem, [cols, rows]: [(&[T], T); 2]) -> [Vec<T>; 2] {
+        let cols = (cols, self.symbols.num_vars(), store.columns.bounds.len(), problem.num_cols());
+        let rows = (rows, self.row_bounds.len(), store.rows.bounds.len(), problem.num_rows());
+        [cols, rows].map(|((old, fill), old_own, own, len)| {
+            let (mut new, kept, helpers) = (vec![fill; len], old_own.min(own), &old[old_own..]);
             new[..kept].copy_from_slice(&old[..kept]);
             if helpers.len() == len - own {
                 new[own..].copy_from_slice(helpers);
             }
-            new.into_iter().map(|multiplier| self.sense.sign() * multiplier).collect()
+            new
+        })
+    }
+
+    pub(super) fn multipliers_for(&self, store: &Store, problem: &Problem) -> Multipliers {
+        let mut moved = self.moved(store, problem, [(&self.answer.reduced_costs, 0.0), (&self.answer.duals, 0.0)]);
+        moved.iter_mut().flatten().for_each(|multiplier| *multiplier *= self.sense.sign());
+        let [reduced_costs, duals] = moved;
+        Multipliers { duals, reduced_costs }
+    }
+
+    pub(super) fn basis_for(&self, store: &Store, problem: &Problem) -> Option<Basis> {
+        let basis = self.answer.basis.as_ref()?;
+        let [cols, rows] = self.moved(store, problem, [(&basis.cols, Standing::Lower), (&basis.rows, Standing::Basic)]);
+        Some(Basis { cols, rows })
+    }
+
+    /// Fails for a solution that has no duals.
+    #[track_caller]
+    fn check_duals(&self) -> Result<(), Invalid> {
+        let problem = match self.answer.tree {
+            Some(_) => {
+                "a model with integer variables has no duals or reduced costs; for those of its continuous part, \
+                        `fix` every integer variable at its value and solve again"
+            }
+            None if self.status == Status::Feasible => {
+                "the solve stopped before it had found the duals; raise its limits"
+            }
+            None => return Ok(()),
         };
-        let Answer { duals, reduced_costs, .. } = &*self.answer;
-        Multipliers {
-            duals: moved(duals, self.row_bounds.len(), store.rows.bounds.len(), problem.num_rows()),
-            reduced_costs: moved(
-                reduced_costs,
-                self.symbols.num_vars(),
-                store.columns.bounds.len(),
-                problem.num_cols(),
-            ),
-        }
+        Err(Invalid::new(InvalidKind::Unsupported, problem).at(Place::call(Source::caller())))
     }
 
     /// How good the point is known to be.
@@ -140,6 +161,27 @@ impl Solution {
     /// The relative distance from the objective to the best checked bound on it. Without a bound it is infinite.
     pub fn gap(&self) -> f64 {
         self.answer.gap
+    }
+
+    /// The best objective that any feasible point could have, as far as the solve has proved. It may be infinite.
+    ///
+    /// ```
+    /// # use model_runtime::prelude::*;
+    /// let s = model! { var x <= 2.5, integer; maximize x; }?.solve()?;
+    /// assert_eq!((s.objective(), s.bound()), (2.0, 2.0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn bound(&self) -> f64 {
+        match (self.answer.tree, self.status) {
+            (Some(tree), _) => self.sense.sign() * tree.bound + 0.0,
+            (None, Status::Optimal) => self.objective(),
+            (None, _) => self.sense.sign() * f64::NEG_INFINITY,
+        }
+    }
+
+    /// The nodes of the search tree that an integer solve has visited, and otherwise 0.
+    pub fn nodes(&self) -> usize {
+        self.answer.tree.map_or(0, |tree| tree.nodes)
     }
 
     /// The iterations spent.
@@ -259,9 +301,10 @@ impl Solution {
     /// The same as [`dual`](Self::dual).
     ///
     /// # Errors
-    /// If the constraint was not in the solved model.
+    /// If the constraint was not in the solved model, the model has integer variables, or the status is `Feasible`.
     #[track_caller]
     pub fn try_dual(&self, constraint: Constraint) -> Result<f64, Error> {
+        self.check_duals()?;
         Ok(self.answer.duals[self.row_of(constraint)?])
     }
 
@@ -275,9 +318,10 @@ impl Solution {
     /// ```
     ///
     /// # Panics
-    /// If the family is not one of the solved model's.
+    /// Where [`try_dual`](Self::try_dual) gives an error.
     #[track_caller]
     pub fn duals<K: KeyType>(&self, family: &Family<K, Constraint>) -> Vec<f64> {
+        or_panic(self.check_duals().map_err(Error::from));
         self.answer.duals[self.span_of(family)].to_vec()
     }
 
@@ -293,9 +337,10 @@ impl Solution {
     /// The same as [`reduced_cost`](Self::reduced_cost).
     ///
     /// # Errors
-    /// If the variable was not in the solved model.
+    /// If the variable was not in the solved model, and otherwise as for [`try_dual`](Self::try_dual).
     #[track_caller]
     pub fn try_reduced_cost(&self, var: Var) -> Result<f64, Error> {
+        self.check_duals()?;
         Ok(self.answer.reduced_costs[self.symbols.position_of(var)?])
     }
 

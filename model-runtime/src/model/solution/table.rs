@@ -68,10 +68,15 @@ impl fmt::Display for Solution {
             self.status(),
             rounded(answer.objective, f.precision().unwrap_or(DEFAULT_DIGITS))
         )?;
-        self.write_section(f, Role::Var, &["variable", "value", "reduced cost"], |col| {
+        if answer.tree.is_some() && answer.gap > 0.0 {
+            write!(f, ", bound {}", rounded(self.bound(), f.precision().unwrap_or(DEFAULT_DIGITS)))?;
+        }
+        // The last column of each section is that of the duals.
+        let left_out = usize::from(self.check_duals().is_err());
+        self.write_section(f, Role::Var, &["variable", "value", "reduced cost"][..3 - left_out], |col| {
             Some(vec![answer.values[col], answer.reduced_costs[col]])
         })?;
-        self.write_section(f, Role::Constraint, &["constraint", "activity", "slack", "dual"], |row| {
+        self.write_section(f, Role::Constraint, &["constraint", "activity", "slack", "dual"][..4 - left_out], |row| {
             let numbers = || vec![answer.activities[row], self.slack_at(row), answer.duals[row]];
             (!self.removed.contains(&Row::new(row))).then(numbers)
         })

@@ -36,6 +36,8 @@ pub(in crate::solve) fn feasible(problem: &Problem, mut values: Vec<f64>, tolera
     });
     let objective = problem.offset + problem.cost.iter().zip(&values).map(|(cost, value)| cost * value).sum::<f64>();
     (rows_hold && objective.is_finite()).then(|| Answer {
+        basis: None,
+        tree: None,
         stopped: Some(StopReason::Numerical),
         objective,
         gap: f64::INFINITY,

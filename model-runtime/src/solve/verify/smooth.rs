@@ -35,6 +35,8 @@ pub(in crate::solve) fn smooth_feasible(
         (activity - nearest).abs() <= tolerances.feasibility * (1.0 + nearest.abs()) + ROUNDING * sum.capped_mass
     });
     rows_hold.then(|| Answer {
+        basis: None,
+        tree: None,
         stopped: Some(StopReason::Numerical),
         objective,
         gap: f64::INFINITY,
