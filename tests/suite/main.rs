@@ -11,6 +11,7 @@ mod editing;
 mod hygiene;
 mod kernels;
 mod keys;
+mod nonlinear;
 mod piecewise;
 mod random_programs;
 mod simplifying;

@@ -58,10 +58,18 @@ pub(super) fn run(
 ) -> Result<Answer, StopReason> {
     let aim = AIM * tolerances.optimality.min(tolerances.feasibility.max(1e-7));
     barrier.least_mu = 0.005 * aim;
-    let (mut last, mut near_iterations, mut stalls) = (Move::Taken, 0, 0);
+    let (mut last, mut near_iterations, mut flat_iterations, mut stalls) = (Move::Taken, 0, 0, 0);
     loop {
         barrier.measure(&context.functions);
         incumbent.offer(barrier, &context.functions, tolerances.feasibility);
+        // Where the objective stays flat, any feasible point will do, and the multipliers need not converge.
+        flat_iterations = if max_norm(&barrier.now.point.gradient) == 0.0 { flat_iterations + 1 } else { 0 };
+        if flat_iterations > NEAR_ITERATIONS && barrier.errors.primal <= tolerances.feasibility {
+            let zeros = vec![0.0; barrier.now.row_duals.len()];
+            if let Some(answer) = check_with(barrier, &zeros, &mut context.functions, tolerances) {
+                return Ok(answer);
+            }
+        }
         let error = barrier.error(0.0);
         near_iterations = if error <= NEAR || barrier.mu <= aim { near_iterations + 1 } else { 0 };
         let is_stalled = last != Move::Taken;
@@ -106,8 +114,17 @@ pub(super) fn run(
 }
 
 fn check(barrier: &Barrier, functions: &mut Functions, tolerances: Tolerances) -> Option<Answer> {
+    check_with(barrier, &barrier.now.row_duals, functions, tolerances)
+}
+
+fn check_with(
+    barrier: &Barrier,
+    multipliers: &[f64],
+    functions: &mut Functions,
+    tolerances: Tolerances,
+) -> Option<Answer> {
     let values = functions.move_to(&barrier.now.point.vars).to_vec();
-    let duals = functions.duals(&barrier.now.row_duals);
+    let duals = functions.duals(multipliers);
     let feasible = verify::smooth_feasible(functions.smooth, values, tolerances)?;
     verify::stationary(functions.smooth, feasible, duals, tolerances)
 }

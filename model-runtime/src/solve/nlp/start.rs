@@ -60,7 +60,8 @@ pub(super) fn begin(
     let found = tries.find_map(|(radius, direction)| {
         let near = values.iter().zip(functions.col_bounds()).enumerate().map(|(var, (&value, bounds))| {
             let inside = value.clamp(bounds.lo, bounds.hi);
-            inside + radius * displacement(direction, var) * inside.abs().max(1.0).min(bounds.hi - bounds.lo)
+            let unit = inside.abs().max(1.0).min(bounds.hi - bounds.lo);
+            if radius == 0.0 { value } else { inside + radius * displacement(direction, var) * unit }
         });
         let near: Vec<_> = near.collect();
         begin_at(functions, &near, strategy, tolerance).ok()
@@ -81,8 +82,11 @@ fn begin_at(
 ) -> Result<Barrier, Undefined> {
     let inside = values.iter().zip(functions.col_bounds());
     let mut vars: Vec<_> = inside.map(|(&value, bounds)| pushed_inside(value, bounds, strategy.push)).collect();
+    // The scales come from the point that was given, unless a derivative is undefined there.
+    functions.move_to(values);
+    let given = functions.rescale();
     functions.move_to(&vars);
-    let slopes = functions.rescale()?;
+    let slopes = given.or_else(|_| functions.rescale())?;
     let mut activities = vec![0.0; functions.rows.len()];
     functions.rows(&mut activities)?;
 

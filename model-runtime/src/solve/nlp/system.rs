@@ -165,11 +165,11 @@ impl System {
         for (slack, own) in slacks.iter().zip(&self.diagonal[self.num_cols..]) {
             values[row_places[slack.row] as usize] -= 1.0 / (own + shifts.primal);
         }
-        let inertia = self.matrix.factorize(values, THRESHOLDS[self.strictness])?;
-        Ok(if inertia.zero > 0 || inertia.negative < row_places.len() {
-            Verdict::Singular
-        } else if inertia.negative > row_places.len() {
+        let inertia = self.matrix.factorize(values, THRESHOLDS[self.strictness], row_places.len())?;
+        Ok(if inertia.negative > row_places.len() {
             Verdict::Indefinite
+        } else if inertia.zero > 0 || inertia.negative < row_places.len() {
+            Verdict::Singular
         } else {
             Verdict::Minimum
         })

@@ -78,8 +78,9 @@ pub(in crate::solve) fn stationary(
         // A slope that only fades as the variable runs off is no optimum.
         let vanishes = tolerance * (1f64.min(size / value.abs()) + slope + sums[col].capped_mass.min(1e2 * size));
         let distance = (value - pressed(problem.linear.col_bounds[col], reduced_cost)).abs();
-        if !(reduced_cost.abs() <= vanishes + noise) {
-            (distance < f64::INFINITY).then_some(())?;
+        (reduced_cost + noise).is_finite().then_some(())?;
+        if reduced_cost.abs() > vanishes + noise {
+            distance.is_finite().then_some(())?;
             gap += reduced_cost.abs() * (distance - ROUNDING * value.abs()).max(0.0);
         }
     }

@@ -98,6 +98,10 @@ impl Front {
         Ok(())
     }
 
+    pub fn work(&self) -> f64 {
+        super::tree::front_work(self.nodes.len(), self.summed)
+    }
+
     #[inline]
     pub fn add(&mut self, row_node: usize, col_node: usize, value: f64) {
         let place = self.place(self.places[row_node] as usize, self.places[col_node] as usize);

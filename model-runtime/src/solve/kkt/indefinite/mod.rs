@@ -13,6 +13,10 @@ use crate::solve::vector::{add_scaled, dot};
 use front::{Front, Pivot};
 use tree::Tree;
 
+/// Postponed pivots may raise the work by this factor, and by this amount, before the ordering is revised.
+const TOLERATED_GROWTH: f64 = 2.5;
+const TOLERATED_WORK: f64 = 2e5;
+
 /// The numbers of negative and of zero eigenvalues.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::solve) struct Inertia {
@@ -47,6 +51,7 @@ impl Blocks {
 pub(in crate::solve) struct Indefinite {
     pattern: Pattern,
     tree: Tree,
+    may_pair: bool,
     num_primal: usize,
     scale: Vec<f64>,
     front: Front,
@@ -60,13 +65,14 @@ pub(in crate::solve) struct Indefinite {
 impl Indefinite {
     /// `pattern` is a lower triangle with its whole diagonal. The nodes from `num_primal` on are constraints.
     pub fn analyse(pattern: Pattern, num_primal: usize, threads: usize) -> Result<Self, StopReason> {
-        let tree = Tree::new(&pattern)?;
+        let tree = Tree::new(&pattern, &[])?;
         let size = pattern.starts.len() - 1;
         let mut factor = Blocks::default();
         factor.values.try_reserve(tree.factor_len + tree.factor_len / 2).map_err(|_| StopReason::OutOfMemory)?;
         Ok(Self {
             pattern,
             tree,
+            may_pair: true,
             num_primal,
             scale: vec![0.0; size],
             front: Front::new(size, threads),
@@ -78,8 +84,47 @@ impl Indefinite {
     }
 
     /// Takes only pivots that are at least `threshold` times the rest of their columns.
-    pub fn factorize(&mut self, entries: &[f64], threshold: f64) -> Result<Inertia, StopReason> {
+    /// Stops early, leaving no factor to solve with, once there are more than `most_negative` negative eigenvalues.
+    pub fn factorize(&mut self, entries: &[f64], threshold: f64, most_negative: usize) -> Result<Inertia, StopReason> {
         self.equilibrate(entries);
+        loop {
+            if let Some(inertia) = self.try_factorize(entries, threshold, most_negative)? {
+                return Ok(inertia);
+            }
+            self.may_pair = false;
+            let paired = Tree::new(&self.pattern, &self.pairs(entries))?;
+            if paired.work <= 4.0 * TOLERATED_GROWTH * self.tree.work {
+                self.tree = paired;
+            }
+        }
+    }
+
+    /// Gives each constraint that is no pivot by itself the variable, not yet taken, that it depends on most.
+    fn pairs(&self, entries: &[f64]) -> Vec<(u32, u32)> {
+        let Self { pattern, scale, .. } = self;
+        let span = |node: usize| pattern.starts[node]..pattern.starts[node + 1] - 1;
+        let needs_partner = |&node: &usize| entries[span(node).end].abs() * scale[node] * scale[node] < 1e-6;
+        let mut constraints: Vec<_> = (self.num_primal..scale.len()).filter(needs_partner).collect();
+        constraints.sort_by_key(|&node| span(node).len());
+        let mut taken = vec![false; scale.len()];
+        let pair = |node: usize| {
+            let size = |entry: usize| entries[entry].abs() * scale[pattern.cols[entry] as usize];
+            let free = span(node).filter(|&entry| !taken[pattern.cols[entry] as usize] && size(entry) > 0.0);
+            let partner = pattern.cols[free.max_by(|&a, &b| size(a).total_cmp(&size(b)))?];
+            taken[partner as usize] = true;
+            Some((partner, node as u32))
+        };
+        constraints.into_iter().filter_map(pair).collect()
+    }
+
+    /// Gives `None` where postponed pivots cost so much that pairing should be tried.
+    fn try_factorize(
+        &mut self,
+        entries: &[f64],
+        threshold: f64,
+        most_negative: usize,
+    ) -> Result<Option<Inertia>, StopReason> {
+        let mut budget = if self.may_pair { TOLERATED_GROWTH * self.tree.work + TOLERATED_WORK } else { f64::INFINITY };
         let Self { tree, scale, front, updates, factor, pivots, .. } = self;
         updates.clear();
         factor.clear();
@@ -88,15 +133,22 @@ impl Indefinite {
         for supernode in &tree.supernodes {
             let (own, later) = tree.nodes[supernode.nodes.clone()].split_at(supernode.width);
             front.open(own, later, updates, supernode.children)?;
+            budget -= front.work();
+            if budget < 0.0 {
+                return Ok(None);
+            }
             for entry in &tree.entries[supernode.entries.clone()] {
                 let (row, col) = (entry.row as usize, entry.col as usize);
                 front.add(row, col, entries[entry.source as usize] * scale[row] * scale[col]);
             }
             front.eliminate(threshold, pivots, &mut inertia);
+            if inertia.negative > most_negative {
+                return Ok(Some(inertia));
+            }
             front.close(factor, updates)?;
         }
         // Only entries that are not finite can leave a root unfinished.
-        if pivots.len() == scale.len() { Ok(inertia) } else { Err(StopReason::Numerical) }
+        if pivots.len() == scale.len() { Ok(Some(inertia)) } else { Err(StopReason::Numerical) }
     }
 
     /// Brings the largest entry of each row to 1 in one pass (Bunch, "Equilibration of symmetric matrices in the
@@ -174,8 +226,12 @@ mod tests {
             let pattern = Pattern::merged(size, size, &pairs).0;
             let entries: Vec<_> = pattern.entries().map(|place| dense[place]).collect();
             let mut matrix = Indefinite::analyse(pattern, num_primal, 1).unwrap();
+            if case % 2 == 0 {
+                matrix.equilibrate(&entries);
+                matrix.tree = Tree::new(&matrix.pattern, &matrix.pairs(&entries)).unwrap();
+            }
             let negative = eigenvalues.iter().filter(|&&value| value < 0.0).count();
-            assert_eq!(matrix.factorize(&entries, 0.1), Ok(Inertia { negative, zero: 0 }));
+            assert_eq!(matrix.factorize(&entries, 0.1, size), Ok(Inertia { negative, zero: 0 }));
             let mut unknowns: Vec<f64> =
                 (0..size).map(|row| (0..size).map(|col| dense[(row, col)] * col as f64).sum()).collect();
             matrix.solve(&mut unknowns);
@@ -189,6 +245,6 @@ mod tests {
     fn a_repeated_constraint_is_a_zero_eigenvalue() {
         let pattern = Pattern::merged(3, 3, &[(0, 0), (1, 0), (1, 1), (2, 0), (2, 2)]).0;
         let mut matrix = Indefinite::analyse(pattern, 1, 1).unwrap();
-        assert_eq!(matrix.factorize(&[1.0, 1.0, 0.0, 1.0, 0.0], 0.1), Ok(Inertia { negative: 1, zero: 1 }));
+        assert_eq!(matrix.factorize(&[1.0, 1.0, 0.0, 1.0, 0.0], 0.1, 3), Ok(Inertia { negative: 1, zero: 1 }));
     }
 }

@@ -34,14 +34,33 @@ pub(super) struct Tree {
     pub supernodes: Vec<Supernode>,
     pub nodes: Vec<u32>,
     pub entries: Vec<Entry>,
-    /// The size of the factor if no pivot is postponed.
+    /// The size of the factor and the work of computing it, if no pivot is postponed.
     pub factor_len: usize,
+    pub work: f64,
 }
 
 impl Tree {
-    pub fn new(lower: &Pattern) -> Result<Self, StopReason> {
-        let starts = lower.starts.iter().map(|&start| start as u32).collect();
-        let upper = plan::Pattern { starts, indices: lower.cols.clone() };
+    /// The two nodes of each of `pairs` are ordered as one, so that they share a front and can be a pivot together
+    /// (Duff and Pralet, "Strategies for scaling and pivoting for sparse symmetric indefinite problems", 2005).
+    pub fn new(lower: &Pattern, pairs: &[(u32, u32)]) -> Result<Self, StopReason> {
+        let mut group_of = vec![u32::MAX; lower.starts.len() - 1];
+        let mut groups: Vec<_> = pairs.iter().map(|&(first, second)| [Some(first), Some(second)]).collect();
+        for (group, &(first, second)) in pairs.iter().enumerate() {
+            (group_of[first as usize], group_of[second as usize]) = (group as u32, group as u32);
+        }
+        for (node, group) in group_of.iter_mut().enumerate().filter(|(_, group)| **group == u32::MAX) {
+            *group = groups.len() as u32;
+            groups.push([Some(node as u32), None]);
+        }
+        let graph = if pairs.is_empty() {
+            lower.clone()
+        } else {
+            let links = lower.entries().map(|(row, col)| (group_of[row], group_of[col]));
+            let links: Vec<_> = links.map(|(row, col)| (row.max(col), row.min(col))).collect();
+            Pattern::merged(groups.len(), groups.len(), &links).0
+        };
+        let starts = graph.starts.iter().map(|&start| start as u32).collect();
+        let upper = plan::Pattern { starts, indices: graph.cols };
         let params = CholeskySymbolicParams {
             supernodal_flop_ratio_threshold: ALWAYS_SUPERNODAL,
             supernodal_params: SymbolicSupernodalParams { relax: Some(&MERGING) },
@@ -59,7 +78,8 @@ impl Tree {
         let parent = |supernode| raw.supernode(supernode).pattern().iter().min().map(|&first| owners[first as usize]);
         let parents: Vec<_> = (0..count).map(parent).collect();
 
-        let owner = |row: usize, col: usize| owners[position[row].min(position[col]) as usize];
+        let position_of = |node: usize| position[group_of[node] as usize] as usize;
+        let owner = |row: usize, col: usize| owners[position_of(row).min(position_of(col))];
         let mut starts = vec![0; count + 1];
         lower.entries().for_each(|(row, col)| starts[owner(row, col) + 1] += 1);
         (0..count).for_each(|supernode| starts[supernode + 1] += starts[supernode]);
@@ -73,20 +93,26 @@ impl Tree {
         let mut children = vec![0; count];
         parents.iter().flatten().for_each(|&parent| children[parent] += 1);
         let mut nodes = Vec::new();
+        let members = |position: u32| groups[order[position as usize] as usize].into_iter().flatten();
         let describe = |supernode: usize| {
             let first = nodes.len();
-            let positions = own(supernode).chain(raw.supernode(supernode).pattern().iter().copied());
-            nodes.extend(positions.map(|position| order[position as usize]));
-            Supernode {
-                nodes: first..nodes.len(),
-                width: own(supernode).len(),
-                entries: starts[supernode]..starts[supernode + 1],
-                children: children[supernode],
-            }
+            nodes.extend(own(supernode).flat_map(members));
+            let width = nodes.len() - first;
+            nodes.extend(raw.supernode(supernode).pattern().iter().copied().flat_map(members));
+            let entries = starts[supernode]..starts[supernode + 1];
+            Supernode { nodes: first..nodes.len(), width, entries, children: children[supernode] }
         };
-        let supernodes = postorder(&parents).into_iter().map(describe).collect();
-        Ok(Self { supernodes, nodes, entries, factor_len: symbolic.len_val() })
+        let supernodes: Vec<_> = postorder(&parents).into_iter().map(describe).collect();
+        let factor_len = supernodes.iter().map(|supernode| supernode.nodes.len() * supernode.width).sum();
+        let work = supernodes.iter().map(|supernode| front_work(supernode.nodes.len(), supernode.width)).sum();
+        Ok(Self { supernodes, nodes, entries, factor_len, work })
     }
+}
+
+/// The time that a front takes, in units of about one sparse operation.
+pub(super) fn front_work(height: usize, summed: usize) -> f64 {
+    let (height, summed) = (height as f64, summed as f64);
+    100.0 + height * height * (1.0 + 0.1 * summed) + 5.0 * height * summed
 }
 
 /// Every parent must have a higher number than its children.

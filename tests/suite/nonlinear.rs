@@ -1,0 +1,143 @@
+//! The nonlinear solver, on problems whose answers are known in closed form.
+
+use super::{all_close, close};
+use model_runtime::prelude::*;
+use model_runtime::{Options, StopReason};
+use std::ops::ControlFlow;
+
+#[track_caller]
+fn reason<T>(result: Result<T, Error>) -> StopReason {
+    match result {
+        Err(Error::Stopped(stopped)) => stopped.reason(),
+        Err(other) => panic!("expected a stop, got: {other}"),
+        Ok(_) => panic!("expected a stop, got an answer"),
+    }
+}
+
+#[test]
+fn projections_onto_a_ball_have_their_known_points_and_duals() -> Result<(), Error> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for _ in 0..20 {
+        let n = rng.usize(1..8);
+        let target: Vec<_> = (0..n).map(|_| (1.5 + 4.0 * rng.f64()) * if rng.bool() { 1.0 } else { -1.0 }).collect();
+        let m = model! {
+            var x[n];
+            minimize sum((x[i] - target[i])^2 for i in 0..n);
+            constraint ball: sum(x[i]^2 for i in 0..n) <= 1;
+        }?;
+        let (s, length) = (m.solve()?, target.iter().map(|t| t * t).sum::<f64>().sqrt());
+        all_close(&s.values(&m.x), &target.iter().map(|t| t / length).collect::<Vec<_>>());
+        close(s.dual(m.ball), 1.0 - length);
+    }
+    Ok(())
+}
+
+#[test]
+fn restoration_rescues_a_start_that_jams_line_searches() -> Result<(), Error> {
+    let m = model! {
+        var x, start = -2;
+        var a >= 0, start = 3;
+        var b >= 0, start = 1;
+        minimize x;
+        constraint x^2 - a == 1;
+        constraint x - b == 0.5;
+    }?;
+    close(m.solve()?.value(m.x), 1.0);
+    Ok(())
+}
+
+#[test]
+fn dependent_surplus_free_and_constant_rows_are_ordinary() -> Result<(), Error> {
+    let m = model! {
+        var x, start = 2;
+        var y, start = 1;
+        var fixed >= 3, <= 3;
+        minimize x + y + fixed;
+        constraint [k in 1..=3]: k * (x^2 + y^2) == 2 * k;
+        constraint x == y;
+        constraint x * y <= { f64::INFINITY };
+        constraint fixed^2 >= 4;
+    }?;
+    let s = m.solve()?;
+    all_close(&[s.value(m.x).abs(), s.value(m.y) - s.value(m.x)], &[1.0, 0.0]);
+    Ok(())
+}
+
+#[test]
+fn a_model_with_every_variable_fixed_is_judged_at_its_point() -> Result<(), Error> {
+    let mut m = model! { var x; minimize exp(x); constraint x^3 <= 8; }?;
+    m.fix(m.x, 1.0);
+    let s = m.solve()?;
+    all_close(&[s.objective(), s.reduced_cost(m.x)], &[1f64.exp(); 2]);
+    m.fix(m.x, 3.0);
+    assert_eq!(reason(m.solve()), StopReason::LocallyInfeasible);
+    Ok(())
+}
+
+#[test]
+fn undefined_points_are_left_or_named() -> Result<(), Error> {
+    for first in [0.0, -0.3, 30.0] {
+        let m = model! { var x, start = first; minimize x - ln(x); }?;
+        close(m.solve()?.value(m.x), 1.0);
+    }
+    let at_the_edge = model! { var x >= 0, start = 1; minimize x^1.5 + x; }?;
+    close(at_the_edge.solve()?.objective(), 0.0);
+    let nowhere = model! { var x; constraint root: sqrt(-1 - x^2) <= 1; }?;
+    assert!(nowhere.solve().unwrap_err().to_string().contains("root"));
+    Ok(())
+}
+
+#[test]
+fn only_linear_rows_prove_infeasibility() -> Result<(), Error> {
+    let curved = model! { var x; var y; minimize x; constraint x^2 + y^2 <= 1; constraint x + y >= 3; }?;
+    assert_eq!(reason(curved.solve()), StopReason::LocallyInfeasible);
+    let linear = model! { var x; var y; minimize exp(x); constraint x + y <= 1; constraint x + y >= 3; }?;
+    assert!(matches!(linear.solve(), Err(Error::Infeasible(_))));
+    Ok(())
+}
+
+#[test]
+fn a_slope_that_fades_for_ever_is_no_optimum() -> Result<(), Error> {
+    let m = model! { var x >= 1; maximize ln(x); }?;
+    assert_eq!(reason(m.solve()), StopReason::Diverging);
+    Ok(())
+}
+
+#[test]
+fn the_units_of_the_objective_do_not_move_the_answer() -> Result<(), Error> {
+    for unit in [1e-10, 1.0, 1e10] {
+        let m = model! { var x >= -5, start = 3; minimize unit * (exp(x) - 2 * x); }?;
+        close(m.solve()?.value(m.x), 2f64.ln());
+    }
+    Ok(())
+}
+
+#[test]
+fn limits_give_the_best_feasible_point() -> Result<(), Error> {
+    let m = model! { var x, start = -1.2; var y, start = 1; minimize 100 * (y - x^2)^2 + (1 - x)^2; }?;
+    let s = m.solve_with(&Options::new().iteration_limit(3))?;
+    assert_eq!((s.status(), s.stop_reason(), s.iterations()), (Status::Feasible, Some(StopReason::IterationLimit), 3));
+    assert!(s.objective() < 24.0);
+    let circle = model! { var x, start = 5; constraint x^2 == 2; }?;
+    assert_eq!(
+        reason(circle.solve_with(&Options::new().on_progress(|_| ControlFlow::Break(())))),
+        StopReason::Cancelled
+    );
+    Ok(())
+}
+
+#[test]
+fn a_warm_start_saves_iterations() -> Result<(), Error> {
+    let mut m = model! {
+        param budget = 10;
+        var x[20] >= 0, <= 1;
+        maximize sum((i + 1) * ln(1 + x[i]) for i in 0..20);
+        constraint sum(x[i] + x[i]^2 for i in 0..20) <= budget;
+    }?;
+    let first = m.solve()?;
+    m.set(m.budget, 10.1);
+    let (cold, warm) = (m.solve()?, m.resolve(&first)?);
+    all_close(&warm.values(&m.x), &cold.values(&m.x));
+    assert!(2 * warm.iterations() <= cold.iterations(), "{} against {}", warm.iterations(), cold.iterations());
+    Ok(())
+}
