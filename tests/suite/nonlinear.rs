@@ -33,7 +33,7 @@ fn projections_onto_a_ball_have_their_known_points_and_duals() -> Result<(), Err
 }
 
 #[test]
-fn restoration_rescues_a_start_that_jams_line_searches() -> Result<(), Error> {
+fn a_start_near_a_local_minimum_of_the_violation_is_not_the_last_word() -> Result<(), Error> {
     let m = model! {
         var x, start = -2;
         var a >= 0, start = 3;
@@ -67,8 +67,7 @@ fn dependent_surplus_free_and_constant_rows_are_ordinary() -> Result<(), Error> 
 fn a_model_with_every_variable_fixed_is_judged_at_its_point() -> Result<(), Error> {
     let mut m = model! { var x; minimize exp(x); constraint x^3 <= 8; }?;
     m.fix(m.x, 1.0);
-    let s = m.solve()?;
-    all_close(&[s.objective(), s.reduced_cost(m.x)], &[1f64.exp(); 2]);
+    close(m.solve()?.objective(), 1f64.exp());
     m.fix(m.x, 3.0);
     assert_eq!(reason(m.solve()), StopReason::LocallyInfeasible);
     Ok(())

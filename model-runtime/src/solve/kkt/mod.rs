@@ -19,7 +19,7 @@ mod refine;
 mod tests;
 mod triangular;
 
-pub(super) use indefinite::Indefinite;
+pub(super) use indefinite::{Indefinite, Pivoting};
 pub(super) use plan::Formulation;
 
 use super::StopReason;

@@ -23,14 +23,22 @@ use run::Incumbent;
 use start::Strategy;
 use system::System;
 
-const PLAIN: Strategy =
-    Strategy { name: "nonlinear", mu: 0.1, push: 1e-2, relaxation: 0.1, scatter: 0.0, most_iterations: 3000 };
+const PLAIN: Strategy = Strategy {
+    name: "nonlinear",
+    mu: 0.1,
+    push: 1e-2,
+    relaxation: 0.1,
+    scatter: 0.0,
+    from_origin: false,
+    most_iterations: 3000,
+};
 const WARM: Strategy = Strategy { name: "warm start", mu: 1e-5, push: 1e-4, most_iterations: 100, ..PLAIN };
 /// From where the last attempt ended, with the functions scaled for that place.
 const RESUMED: Strategy = Strategy { name: "rescaled", mu: 1e-4, push: 1e-6, most_iterations: 1000, ..PLAIN };
-const FALLBACKS: [Strategy; 2] = [
+const FALLBACKS: [Strategy; 3] = [
     Strategy { name: "well inside", mu: 10.0, push: 0.1, relaxation: 0.0, most_iterations: 1000, ..PLAIN },
     Strategy { name: "displaced", mu: 1.0, scatter: 0.3, most_iterations: 1000, ..PLAIN },
+    Strategy { name: "near the origin", scatter: 0.1, from_origin: true, most_iterations: 1000, ..PLAIN },
 ];
 
 impl From<Undefined> for StopReason {
@@ -135,6 +143,7 @@ impl Attempts<'_> {
                 Err(Failure::ConstantRow) => {
                     return self.prove_infeasible().unwrap_or(Outcome::Stopped(StopReason::LocallyInfeasible));
                 }
+                Err(Failure::UndefinedStart) if first_reason.is_none() && !is_warm => break,
                 Err(Failure::UndefinedStart | Failure::Stuck(_)) => {}
             }
         }

@@ -26,6 +26,8 @@ pub(super) struct Strategy {
     pub relaxation: f64,
     /// The relative distance by which the start is displaced.
     pub scatter: f64,
+    /// Whether zeros replace the start values.
+    pub from_origin: bool,
     pub most_iterations: usize,
 }
 
@@ -55,10 +57,11 @@ pub(super) fn begin(
     tolerance: f64,
 ) -> Result<Barrier, Undefined> {
     let functions = &mut context.functions;
+    let values = values.iter().map(|&value| if strategy.from_origin { 0.0 } else { value });
     let nearby = RADII.into_iter().flat_map(|radius| (0..DIRECTIONS).map(move |direction| (radius, direction)));
     let mut tries = [(strategy.scatter, DIRECTIONS)].into_iter().chain(nearby);
     let found = tries.find_map(|(radius, direction)| {
-        let near = values.iter().zip(functions.col_bounds()).enumerate().map(|(var, (&value, bounds))| {
+        let near = values.clone().zip(functions.col_bounds()).enumerate().map(|(var, (value, bounds))| {
             let inside = value.clamp(bounds.lo, bounds.hi);
             let unit = inside.abs().max(1.0).min(bounds.hi - bounds.lo);
             if radius == 0.0 { value } else { inside + radius * displacement(direction, var) * unit }

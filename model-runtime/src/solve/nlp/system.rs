@@ -11,7 +11,7 @@ use super::form::Slack;
 use super::functions::Functions;
 use crate::problem::Pattern;
 use crate::solve::StopReason;
-use crate::solve::kkt::{Indefinite, Split};
+use crate::solve::kkt::{Indefinite, Pivoting, Split};
 use crate::solve::vector::{add_scaled, max_norm};
 
 /// Small pivots keep the factor sparse. Larger ones are asked for once a solve has been inaccurate.
@@ -165,7 +165,8 @@ impl System {
         for (slack, own) in slacks.iter().zip(&self.diagonal[self.num_cols..]) {
             values[row_places[slack.row] as usize] -= 1.0 / (own + shifts.primal);
         }
-        let inertia = self.matrix.factorize(values, THRESHOLDS[self.strictness], row_places.len())?;
+        let pivoting = Pivoting { threshold: THRESHOLDS[self.strictness], detects_dependence: shifts.dual == 0.0 };
+        let inertia = self.matrix.factorize(values, pivoting, row_places.len())?;
         Ok(if inertia.negative > row_places.len() {
             Verdict::Indefinite
         } else if inertia.zero > 0 || inertia.negative < row_places.len() {

@@ -1,6 +1,6 @@
 //! One dense frontal matrix, and its partial factorisation with pivots of order one and two.
 
-use super::{Blocks, Inertia, Shape};
+use super::{Blocks, Inertia, Pivoting, Shape};
 use crate::solve::StopReason;
 use crate::solve::vector::{add_scaled, max_norm};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -12,7 +12,9 @@ const PANEL: usize = 24;
 const SMALL_HEIGHT: usize = 20;
 const LEAST_PARALLEL_HEIGHT: usize = 400;
 /// A column of the equilibrated matrix counts as zero below this.
-const NEGLIGIBLE: f64 = 1e-20;
+const NEGLIGIBLE: f64 = 1e-60;
+/// All that rounding leaves of a constraint that depends on others.
+const CANCELLED: f64 = 1e-14;
 
 /// A row of the inverse of `D`.
 pub(super) struct Pivot {
@@ -39,6 +41,7 @@ pub(super) struct Front {
     /// The leading columns that no later entry touches, so that they may be pivots.
     summed: usize,
     done: usize,
+    num_primal: usize,
     threads: usize,
 }
 
@@ -47,9 +50,9 @@ fn reserve(values: &mut Vec<f64>, more: usize) -> Result<(), StopReason> {
 }
 
 impl Front {
-    pub fn new(size: usize, threads: usize) -> Self {
+    pub fn new(size: usize, num_primal: usize, threads: usize) -> Self {
         let (nodes, places) = (Vec::with_capacity(size), vec![0; size]);
-        Self { nodes, places, values: Vec::new(), undivided: Vec::new(), summed: 0, done: 0, threads }
+        Self { nodes, places, values: Vec::new(), undivided: Vec::new(), summed: 0, done: 0, num_primal, threads }
     }
 
     /// Starts a front as the sum of the last `children` updates, which it removes.
@@ -84,10 +87,17 @@ impl Front {
         let values = &mut self.values[..];
         for shape in updates.shapes.drain(first_child..) {
             let places = &updates.nodes[next_node..next_node + shape.height];
+            let is_sorted = places.is_sorted();
             for (first, &col) in places.iter().enumerate() {
                 let column = &updates.values[next_value..next_value + shape.height - first];
-                for (&row, value) in places[first..].iter().zip(column) {
-                    values[row.min(col) as usize * height + row.max(col) as usize] += value;
+                let entries = places[first..].iter().zip(column);
+                if is_sorted {
+                    let target = &mut values[col as usize * height..][..height];
+                    entries.for_each(|(&row, value)| target[row as usize] += value);
+                } else {
+                    entries.for_each(|(&row, value)| {
+                        values[row.min(col) as usize * height + row.max(col) as usize] += value
+                    });
                 }
                 next_value += column.len();
             }
@@ -128,7 +138,7 @@ impl Front {
     }
 
     /// Eliminates every summed column that has a stable pivot.
-    pub fn eliminate(&mut self, threshold: f64, pivots: &mut Vec<Pivot>, inertia: &mut Inertia) {
+    pub fn eliminate(&mut self, pivoting: Pivoting, pivots: &mut Vec<Pivot>, inertia: &mut Inertia) {
         let height = self.nodes.len();
         let mut end = 0;
         while end < self.summed {
@@ -138,7 +148,7 @@ impl Front {
             let (mut col, mut refused) = (first, 0);
             while refused < end - self.done {
                 col = if (self.done..end).contains(&col) { col } else { self.done };
-                let choice = self.choose(col, end, threshold);
+                let choice = self.choose(col, end, pivoting);
                 refused = if choice.is_some() { 0 } else { refused + 1 };
                 match choice {
                     Some(Choice::PairWith(other)) => {
@@ -173,13 +183,18 @@ impl Front {
     /// The largest magnitude off the diagonal in what is left of a column. Rows from `end` on are contiguous.
     fn largest(&self, col: usize, except: usize, end: usize) -> f64 {
         let height = self.nodes.len();
+        if col == self.done && except == col {
+            return max_norm(&self.values[col * height + col + 1..(col + 1) * height]);
+        }
         let near = (self.done..end).filter(|&row| row != col && row != except).map(|row| self.at(row, col).abs());
         near.fold(max_norm(&self.values[col * height + end..(col + 1) * height]), f64::max)
     }
 
-    fn choose(&self, col: usize, end: usize, threshold: f64) -> Option<Choice> {
+    fn choose(&self, col: usize, end: usize, pivoting: Pivoting) -> Option<Choice> {
+        let Pivoting { threshold, detects_dependence } = pivoting;
+        let may_depend = detects_dependence && self.nodes[col] as usize >= self.num_primal;
         let (diagonal, largest) = (self.at(col, col), self.largest(col, col, end));
-        if diagonal.abs() <= NEGLIGIBLE && largest <= NEGLIGIBLE {
+        if diagonal.abs().max(largest) <= if may_depend { CANCELLED } else { NEGLIGIBLE } {
             return Some(Choice::Zero);
         }
         if diagonal.abs() >= threshold * largest {

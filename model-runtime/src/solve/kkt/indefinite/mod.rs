@@ -17,11 +17,22 @@ use tree::Tree;
 const TOLERATED_GROWTH: f64 = 2.5;
 const TOLERATED_WORK: f64 = 2e5;
 
+/// Up to this height, a block is applied in place rather than to a gathered copy.
+const SHORT_BLOCK: usize = 16;
+
 /// The numbers of negative and of zero eigenvalues.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::solve) struct Inertia {
     pub negative: usize,
     pub zero: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::solve) struct Pivoting {
+    /// A pivot must be at least this share of the rest of its column.
+    pub threshold: f64,
+    /// Whether a constraint that cancels down to rounding errors counts as a zero eigenvalue.
+    pub detects_dependence: bool,
 }
 
 /// Lower trapezoids, packed by column, with the nodes of their rows.
@@ -75,7 +86,7 @@ impl Indefinite {
             may_pair: true,
             num_primal,
             scale: vec![0.0; size],
-            front: Front::new(size, threads),
+            front: Front::new(size, num_primal, threads),
             updates: Blocks::default(),
             factor,
             pivots: Vec::with_capacity(size),
@@ -83,12 +94,16 @@ impl Indefinite {
         })
     }
 
-    /// Takes only pivots that are at least `threshold` times the rest of their columns.
     /// Stops early, leaving no factor to solve with, once there are more than `most_negative` negative eigenvalues.
-    pub fn factorize(&mut self, entries: &[f64], threshold: f64, most_negative: usize) -> Result<Inertia, StopReason> {
+    pub fn factorize(
+        &mut self,
+        entries: &[f64],
+        pivoting: Pivoting,
+        most_negative: usize,
+    ) -> Result<Inertia, StopReason> {
         self.equilibrate(entries);
         loop {
-            if let Some(inertia) = self.try_factorize(entries, threshold, most_negative)? {
+            if let Some(inertia) = self.try_factorize(entries, pivoting, most_negative)? {
                 return Ok(inertia);
             }
             self.may_pair = false;
@@ -121,7 +136,7 @@ impl Indefinite {
     fn try_factorize(
         &mut self,
         entries: &[f64],
-        threshold: f64,
+        pivoting: Pivoting,
         most_negative: usize,
     ) -> Result<Option<Inertia>, StopReason> {
         let mut budget = if self.may_pair { TOLERATED_GROWTH * self.tree.work + TOLERATED_WORK } else { f64::INFINITY };
@@ -141,7 +156,7 @@ impl Indefinite {
                 let (row, col) = (entry.row as usize, entry.col as usize);
                 front.add(row, col, entries[entry.source as usize] * scale[row] * scale[col]);
             }
-            front.eliminate(threshold, pivots, &mut inertia);
+            front.eliminate(pivoting, pivots, &mut inertia);
             if inertia.negative > most_negative {
                 return Ok(Some(inertia));
             }
@@ -169,6 +184,16 @@ impl Indefinite {
         let (mut nodes, mut values) = (0, 0);
         for &Shape { height, width } in &factor.shapes {
             let (rows, local) = (&factor.nodes[nodes..nodes + height], &mut work[..height]);
+            nodes += height;
+            if height <= SHORT_BLOCK {
+                for col in 0..width {
+                    let (known, below) = (unknowns[rows[col] as usize], &rows[col + 1..]);
+                    let column = below.iter().zip(&factor.values[values..]);
+                    column.for_each(|(&row, value)| unknowns[row as usize] -= value * known);
+                    values += below.len();
+                }
+                continue;
+            }
             local.iter_mut().zip(rows).for_each(|(value, &row)| *value = unknowns[row as usize]);
             for col in 0..width {
                 let (known, len) = (local[col], height - col - 1);
@@ -176,7 +201,6 @@ impl Indefinite {
                 values += len;
             }
             local.iter().zip(rows).for_each(|(&value, &row)| unknowns[row as usize] = value);
-            nodes += height;
         }
         work.copy_from_slice(unknowns);
         for &Pivot { node, partner, inverse, coupling } in &*pivots {
@@ -185,6 +209,15 @@ impl Indefinite {
         for &Shape { height, width } in factor.shapes.iter().rev() {
             nodes -= height;
             let (rows, local) = (&factor.nodes[nodes..nodes + height], &mut work[..height]);
+            if height <= SHORT_BLOCK {
+                for col in (0..width).rev() {
+                    values -= height - col - 1;
+                    let column = rows[col + 1..].iter().zip(&factor.values[values..]);
+                    unknowns[rows[col] as usize] -=
+                        column.map(|(&row, value)| value * unknowns[row as usize]).sum::<f64>();
+                }
+                continue;
+            }
             local.iter_mut().zip(rows).for_each(|(value, &row)| *value = unknowns[row as usize]);
             for col in (0..width).rev() {
                 let len = height - col - 1;
@@ -201,6 +234,8 @@ impl Indefinite {
 mod tests {
     use super::*;
     use faer::{Mat, Side};
+
+    const STRICT: Pivoting = Pivoting { threshold: 0.1, detects_dependence: true };
 
     #[test]
     fn inertia_and_solutions_agree_with_dense_algebra() {
@@ -231,7 +266,7 @@ mod tests {
                 matrix.tree = Tree::new(&matrix.pattern, &matrix.pairs(&entries)).unwrap();
             }
             let negative = eigenvalues.iter().filter(|&&value| value < 0.0).count();
-            assert_eq!(matrix.factorize(&entries, 0.1, size), Ok(Inertia { negative, zero: 0 }));
+            assert_eq!(matrix.factorize(&entries, STRICT, size), Ok(Inertia { negative, zero: 0 }));
             let mut unknowns: Vec<f64> =
                 (0..size).map(|row| (0..size).map(|col| dense[(row, col)] * col as f64).sum()).collect();
             matrix.solve(&mut unknowns);
@@ -245,6 +280,6 @@ mod tests {
     fn a_repeated_constraint_is_a_zero_eigenvalue() {
         let pattern = Pattern::merged(3, 3, &[(0, 0), (1, 0), (1, 1), (2, 0), (2, 2)]).0;
         let mut matrix = Indefinite::analyse(pattern, 1, 1).unwrap();
-        assert_eq!(matrix.factorize(&[1.0, 1.0, 0.0, 1.0, 0.0], 0.1, 3), Ok(Inertia { negative: 1, zero: 1 }));
+        assert_eq!(matrix.factorize(&[1.0, 1.0, 0.0, 1.0, 0.0], STRICT, 3), Ok(Inertia { negative: 1, zero: 1 }));
     }
 }
