@@ -36,12 +36,13 @@ pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadra
 pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{ReadError, read};
-pub use model::Evaluator;
 pub use model::Printed;
+pub use model::{Conflict, Evaluator, Ranging, Summary};
 pub use model::{Constraint, Differentiator, Inspect, Model, NewVar, Solution, SparseMatrix};
 pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
 pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 pub use problem::Sense;
+pub use solve::explain::End;
 pub use solve::{Method, Options, Progress, Status, StopReason};
 
 /// What most programs need: `use model_runtime::prelude::*;`.

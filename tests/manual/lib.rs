@@ -13,6 +13,7 @@ pages! {
     analysis: "docs/analysis.md",
     expressions: "docs/expressions.md",
     derivatives: "docs/derivatives.md",
+    explanations: "docs/explanations.md",
     files: "docs/files.md",
     language: "docs/language.md",
     simplifying: "docs/simplifying.md",

@@ -8,6 +8,7 @@ mod classes;
 mod composition;
 mod derivatives;
 mod editing;
+mod explanations;
 mod hygiene;
 mod kernels;
 mod keys;

@@ -67,9 +67,22 @@ fn dependent_surplus_free_and_constant_rows_are_ordinary() -> Result<(), Error> 
 fn a_model_with_every_variable_fixed_is_judged_at_its_point() -> Result<(), Error> {
     let mut m = model! { var x; minimize exp(x); constraint x^3 <= 8; }?;
     m.fix(m.x, 1.0);
-    close(m.solve()?.objective(), 1f64.exp());
+    let s = m.solve()?;
+    all_close(&[s.objective(), s.reduced_cost(m.x)], &[1f64.exp(); 2]);
     m.fix(m.x, 3.0);
     assert_eq!(reason(m.solve()), StopReason::LocallyInfeasible);
+    Ok(())
+}
+
+#[test]
+fn a_fixed_variable_has_the_reduced_cost_of_moving_it() -> Result<(), Error> {
+    let mut m = model! { var x; var y, start = 1; maximize ln(y) - sin(x); constraint y * exp(x) + x^2 <= 5; }?;
+    let mut at = |x: f64| {
+        m.fix(m.x, x);
+        m.solve().map(|s| (s.objective(), s.reduced_cost(m.x)))
+    };
+    let slope = (at(0.501)?.0 - at(0.499)?.0) / 0.002;
+    assert!((at(0.5)?.1 - slope).abs() < 1e-4);
     Ok(())
 }
 

@@ -30,18 +30,6 @@ impl<C: Class, N> Model<C, N> {
         self.store.rows.bounds.len() - self.store.rows.removed.len()
     }
 
-    /// The number of plain linear terms in the constraints.
-    ///
-    /// ```
-    /// # use model_runtime::prelude::*;
-    /// assert_eq!(model! { var x[3]; constraint sum(x) <= x[0] + 1; }?.num_nonzeros(), 2);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn num_nonzeros(&self) -> usize {
-        let linear = &self.store.rows.functions.linear;
-        linear.num_entries() - self.store.rows.removed.iter().map(|row| linear.lane(row.index()).len()).sum::<usize>()
-    }
-
     /// For a model from [`read`](crate::read), the places where another solver might read the file differently.
     ///
     /// ```

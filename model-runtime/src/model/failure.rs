@@ -10,10 +10,15 @@ use std::sync::Arc;
 /// A message lists this many names before it counts the rest.
 const MOST_NAMES: usize = 6;
 
+/// The positions of the entries that are not negligible beside the largest.
+fn involved(entries: &[f64]) -> impl Iterator<Item = usize> {
+    let largest = entries.iter().fold(0f64, |largest, entry| largest.max(entry.abs()));
+    (0..entries.len()).filter(move |&index| entries[index].abs() > 1e-9 * largest)
+}
+
 /// Lists the members that have the largest entries.
 fn write_names(f: &mut fmt::Formatter<'_>, symbols: &Symbols, role: Role, entries: &[f64]) -> fmt::Result {
-    let largest = entries.iter().fold(0f64, |largest, entry| largest.max(entry.abs()));
-    let mut involved: Vec<usize> = (0..entries.len()).filter(|&index| entries[index].abs() > 1e-6 * largest).collect();
+    let mut involved: Vec<usize> = involved(entries).collect();
     let unlisted = involved.len().saturating_sub(MOST_NAMES);
     involved.sort_by(|&a, &b| entries[b].abs().total_cmp(&entries[a].abs()));
     involved.truncate(MOST_NAMES);
@@ -78,7 +83,9 @@ impl fmt::Display for Infeasible {
             Evidence::Multipliers(multipliers) => {
                 f.write_str("within the variables' bounds, no point meets ")?;
                 write_names(f, &self.symbols, Role::Constraint, multipliers)?;
-                f.write_str("; loosen one of these, or a bound of their variables")
+                f.write_str(
+                    "; loosen one of these or a bound of their variables, or call `conflict()` for a minimal set",
+                )
             }
         }
     }
@@ -90,6 +97,7 @@ impl fmt::Display for Infeasible {
 /// use model_runtime::prelude::*;
 /// let m = model! { var x >= 0; var y >= 0, <= 1; maximize x + y; }?;
 /// let Err(Error::Unbounded(proof)) = m.solve() else { panic!() };
+/// assert!(proof.runaways().map(|(var, _)| var).eq([m.x]));
 /// assert!(proof.direction(m.x).unwrap() > 0.0 && proof.value(m.x).unwrap() >= 0.0);
 /// # Ok::<(), Error>(())
 /// ```
@@ -102,6 +110,11 @@ pub struct Unbounded {
 }
 
 impl Unbounded {
+    /// The variables that run away, in declaration order, each with its rate of change along the direction.
+    pub fn runaways(&self) -> impl Iterator<Item = (Var, f64)> {
+        involved(&self.ray).map(|col| (self.symbols.var_at(crate::problem::Col::new(col)), self.ray[col]))
+    }
+
     /// A variable's value at the feasible point, or `None` for a variable of another model.
     pub fn value(&self, var: Var) -> Option<f64> {
         self.point.get(self.symbols.position_of(var).ok()?).copied()

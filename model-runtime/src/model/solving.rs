@@ -128,7 +128,10 @@ impl Store {
             return Err(self.refuse_integer(lowered, col, is_at_most_quadratic));
         }
         let mut smooth = self.smooth(lowered, Pinned::Constant, options.num_threads())?;
-        let report = solve_nonlinear(&mut smooth, &self.warm_start(lowered, earlier)?, options);
+        let mut report = solve_nonlinear(&mut smooth, &self.warm_start(lowered, earlier)?, options);
+        if let Outcome::Solved(Answer { values, duals, reduced_costs, .. }) = &mut report.outcome {
+            smooth.complete_reduced_costs(&*self.symbols, values, duals, reduced_costs);
+        }
         let is_global = matches!(report.outcome, Outcome::Solved(_)) && self.is_convex(lowered, &smooth);
         Ok((report, if is_global { Status::Optimal } else { Status::LocallyOptimal }))
     }

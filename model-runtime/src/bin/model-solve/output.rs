@@ -12,6 +12,7 @@ pub struct Run<'a> {
     result: Result<Solution, Error>,
     status: String,
     stop_reason: Option<StopReason>,
+    nonzeros: usize,
     iterations: usize,
     elapsed: Duration,
 }
@@ -37,7 +38,7 @@ impl<'a> Run<'a> {
             Err(Error::Stopped(ref stop)) => ("stopped".to_owned(), Some(stop.reason()), stop.iterations()),
             Err(error) => return Err(error),
         };
-        Ok(Self { model, result, status, stop_reason, iterations, elapsed })
+        Ok(Self { nonzeros: model.summary()?.nonzeros(), model, result, status, stop_reason, iterations, elapsed })
     }
 
     pub fn write_json(&self, out: &mut dyn Write, with_solution: bool) -> io::Result<()> {
@@ -49,7 +50,7 @@ impl<'a> Run<'a> {
             "seconds": self.elapsed.as_secs_f64(),
             "rows": model.num_constraints(),
             "columns": model.num_vars(),
-            "nonzeros": model.num_nonzeros(),
+            "nonzeros": self.nonzeros,
         });
         if let Some(why) = self.stop_reason {
             object["reason"] = json!(reason(why));
@@ -64,8 +65,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn write_text(&self, out: &mut dyn Write, with_solution: bool) -> io::Result<()> {
-        let (rows, columns, nonzeros) =
-            (self.model.num_constraints(), self.model.num_vars(), self.model.num_nonzeros());
+        let (rows, columns, nonzeros) = (self.model.num_constraints(), self.model.num_vars(), self.nonzeros);
         writeln!(out, "problem     {rows} rows, {columns} columns, {nonzeros} nonzeros")?;
         writeln!(out, "status      {}", self.status)?;
         if let Ok(solution) = &self.result {

@@ -2,62 +2,9 @@
 
 use super::Solution;
 use crate::expr::Role;
+use crate::model::listing::{DEFAULT_DIGITS, rounded, write_listing};
 use crate::problem::Row;
 use std::fmt;
-
-/// Of each declaration, only this many members are shown unless the format is `{:#}`.
-const MOST_MEMBERS: usize = 20;
-/// A longer table is cut too, however many declarations it has.
-const MOST_LINES: usize = 200;
-/// One very long name should not push every number off the screen.
-const WIDEST_NAME: usize = 48;
-const DEFAULT_DIGITS: usize = 7;
-
-/// `value` to so many significant digits, where anything that a solver's tolerance cannot tell from zero is 0.
-fn rounded(value: f64, digits: usize) -> String {
-    let digits = digits.clamp(1, 17);
-    let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    match short.abs() {
-        size if size < 10f64.powi(-(digits.max(DEFAULT_DIGITS) as i32)) => "0".to_owned(),
-        size if size.is_finite() && !(1e-4..1e12).contains(&size) => format!("{short:e}"),
-        _ => short.to_string(),
-    }
-}
-
-impl Solution {
-    fn write_section(
-        &self,
-        f: &mut fmt::Formatter<'_>,
-        role: Role,
-        headings: &[&str],
-        numbers: impl Fn(usize) -> Option<Vec<f64>>,
-    ) -> fmt::Result {
-        let (most_members, most_lines) =
-            if f.alternate() { (usize::MAX, usize::MAX) } else { (MOST_MEMBERS, MOST_LINES) };
-        let digits = f.precision().unwrap_or(DEFAULT_DIGITS);
-        let mut lines: Vec<Vec<String>> = vec![headings.iter().map(|&heading| heading.to_owned()).collect()];
-        let mut hidden = 0;
-        for block in self.symbols.directory.blocks(role) {
-            let shown = (block.len as usize).min(most_members).min(most_lines.saturating_sub(lines.len()));
-            hidden += block.len as usize - shown;
-            for index in block.first..block.first + shown as u32 {
-                let cells = numbers(index as usize).map(|numbers| numbers.into_iter().map(|n| rounded(n, digits)));
-                lines.extend(cells.map(|cells| [block.label(index)].into_iter().chain(cells).collect()));
-            }
-        }
-        if lines.len() == 1 {
-            return Ok(());
-        }
-        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..headings.len()).map(|column| width(column).min(WIDEST_NAME)).collect();
-        writeln!(f)?;
-        for line in &lines {
-            write!(f, "\n{:<width$}", line[0], width = widths[0])?;
-            line.iter().zip(&widths).skip(1).try_for_each(|(cell, width)| write!(f, "  {cell:>width$}"))?;
-        }
-        if hidden > 0 { write!(f, "\n... and {hidden} more; format with {{:#}} to see all") } else { Ok(()) }
-    }
-}
 
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -73,12 +20,18 @@ impl fmt::Display for Solution {
         }
         // The last column of each section is that of the duals.
         let left_out = usize::from(self.check_duals().is_err());
-        self.write_section(f, Role::Var, &["variable", "value", "reduced cost"][..3 - left_out], |col| {
+        write_listing(f, &self.symbols, Role::Var, &["variable", "value", "reduced cost"][..3 - left_out], |col| {
             Some(vec![answer.values[col], answer.reduced_costs[col]])
         })?;
-        self.write_section(f, Role::Constraint, &["constraint", "activity", "slack", "dual"][..4 - left_out], |row| {
-            let numbers = || vec![answer.activities[row], self.slack_at(row), answer.duals[row]];
-            (!self.removed.contains(&Row::new(row))).then(numbers)
-        })
+        write_listing(
+            f,
+            &self.symbols,
+            Role::Constraint,
+            &["constraint", "activity", "slack", "dual"][..4 - left_out],
+            |row| {
+                let numbers = || vec![answer.activities[row], self.slack_at(row), answer.duals[row]];
+                (!self.removed.contains(&Row::new(row))).then(numbers)
+            },
+        )
     }
 }

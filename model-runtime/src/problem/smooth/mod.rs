@@ -6,7 +6,8 @@ mod part;
 pub(crate) use part::{Context, Terms};
 
 use super::{Pattern, Problem};
-use crate::diff::Failure;
+use crate::diff::{Failure, Tape};
+use crate::expr::Definitions;
 use part::Part;
 
 /// A value or a derivative is not finite at the point.
@@ -74,6 +75,31 @@ impl Smooth {
         rows.hessian_places = places.split_off(num_in_objective);
         objective.hessian_places = places;
         Ok(Self { linear, jacobian_pattern, hessian_pattern, is_linear, constant_jacobian, objective, rows })
+    }
+
+    /// Adds to the reduced costs of the variables that count as constants what their nonlinear terms contribute. Where
+    /// one of those derivatives is not finite, all these reduced costs are NaN.
+    pub fn complete_reduced_costs(
+        &self,
+        definitions: &dyn Definitions,
+        point: &[f64],
+        duals: &[f64],
+        reduced_costs: &mut [f64],
+    ) {
+        let objective = self.objective.terms_with_constants.iter().map(|term| (0, term.weight, &term.expr));
+        let rows =
+            self.rows.terms_with_constants.iter().map(|term| (0, -duals[term.lane as usize] * term.weight, &term.expr));
+        let terms: Vec<_> = objective.chain(rows).filter(|&(_, weight, _)| weight != 0.0).collect();
+        if terms.is_empty() {
+            return;
+        }
+        let mut gradient = vec![0.0; point.len()];
+        if Tape::new(point.len(), 1, terms, definitions).gradient(point, &[1.0], &mut gradient).is_err() {
+            gradient.fill(f64::NAN);
+        }
+        for ((reduced_cost, slope), bounds) in reduced_costs.iter_mut().zip(gradient).zip(&self.linear.col_bounds) {
+            *reduced_cost += if bounds.lo == bounds.hi { slope } else { 0.0 };
+        }
     }
 
     pub fn objective(&mut self, point: &[f64]) -> Result<f64, Undefined> {

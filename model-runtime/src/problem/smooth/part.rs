@@ -45,6 +45,8 @@ pub(super) struct Part {
     families: Vec<Family>,
     /// For all that has no template.
     tape: Option<Tape>,
+    /// As they were before a variable in them became a constant.
+    pub terms_with_constants: Vec<Remainder>,
     work: Work,
     /// Where each of `jacobian_pairs` goes, and each of `hessian_pairs`.
     pub jacobian_places: Vec<u32>,
@@ -61,14 +63,19 @@ impl Part {
             .iter()
             .for_each(|table| sort_members(table, terms.table_factor, context, &mut families, &mut remaining));
         families.iter_mut().for_each(Family::seal);
-        let exprs = with_constants(&remaining, context);
-        let recorded = remaining.iter().zip(&exprs).map(|(term, expr)| (term.lane as usize, term.weight, expr));
+        let changed = with_constants(&remaining, context);
+        let with_constants = remaining.iter().zip(&changed).filter(|(_, changed)| changed.is_some());
+        let terms_with_constants = with_constants.map(|(term, _)| term.clone()).collect();
+        let exprs: Vec<&Expr> =
+            remaining.iter().zip(&changed).map(|(term, changed)| changed.as_ref().unwrap_or(&term.expr)).collect();
+        let recorded = remaining.iter().zip(&exprs).map(|(term, &expr)| (term.lane as usize, term.weight, expr));
         let buffer_len = families.iter().map(|family| family.buffer_len(context.threads)).max();
         Self {
             quadratic: merged(&terms.curved.quadratic),
             tape: (!exprs.is_empty()).then(|| Tape::new(num_cols, num_lanes, recorded, context.definitions)),
             work: Work { threads: context.threads, buffer: vec![0.0; buffer_len.unwrap_or(0)] },
             families,
+            terms_with_constants,
             jacobian_places: Vec::new(),
             hessian_places: Vec::new(),
             scratch: vec![0.0; if exprs.is_empty() { 0 } else { num_lanes }],
@@ -206,8 +213,8 @@ fn sort_members(
     }
 }
 
-/// The expressions of `terms`, with the variables that count as constants replaced.
-fn with_constants(terms: &[Remainder], context: &Context) -> Vec<Expr> {
+/// The expression of each term that holds variables that count as constants, with those replaced.
+fn with_constants(terms: &[Remainder], context: &Context) -> Vec<Option<Expr>> {
     let graph = Graph::new(terms.iter().map(|term| &term.expr), context.definitions);
     let mut changed: Vec<Option<Expr>> = Vec::with_capacity(graph.len());
     for id in graph.ids() {
@@ -220,5 +227,5 @@ fn with_constants(terms: &[Remainder], context: &Context) -> Vec<Expr> {
             _ => Some(node.with_children(operands.iter().map(current).collect())),
         });
     }
-    graph.roots().iter().map(|&root| changed[root].clone().unwrap_or_else(|| graph.node(root).clone())).collect()
+    graph.roots().iter().map(|&root| changed[root].clone()).collect()
 }

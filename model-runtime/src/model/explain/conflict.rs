@@ -1,0 +1,138 @@
+//! The constraints and bounds that make a model infeasible.
+
+use crate::Error;
+use crate::expr::text::excerpt;
+use crate::expr::{Class, Role, Var};
+use crate::model::store::{Site, Store};
+use crate::model::symbols::Symbols;
+use crate::model::{Constraint, Invalid, InvalidKind, Model, Stopped};
+use crate::solve::Options;
+use crate::solve::explain::{self, End, Member, Subject};
+use std::fmt;
+use std::sync::Arc;
+
+/// Constraints and bounds that cannot hold together. `Display` lists them by name, with their source lines.
+///
+/// ```
+/// use model_runtime::{End, prelude::*};
+/// let m = model! {
+///     var x >= 0;
+///     var y >= 0, <= 9;
+///     constraint cap: x + y <= 4;
+///     constraint spare: x <= 100;
+///     constraint need: y >= 5;
+/// }?;
+/// let conflict = m.conflict()?.expect("the model is infeasible");
+/// assert!(conflict.constraints().eq([m.cap, m.need]) && conflict.bounds().eq([(m.x, End::Lower)]));
+/// println!("{conflict}");
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Conflict {
+    symbols: Arc<Symbols>,
+    found: explain::Conflict,
+    /// Each member as algebra.
+    texts: Vec<String>,
+}
+
+impl<C: Class, N> Model<C, N> {
+    /// For an infeasible model, a set of constraints and bounds that cannot hold together, although the rest of them can
+    /// once any one is dropped. `None` for a feasible model. [`Conflict`] has an example.
+    ///
+    /// A model may have several conflicts, so mending this one may bring another to light.
+    ///
+    /// # Errors
+    /// If a constraint is not linear, an edit has left a bad value, or feasibility could not be decided.
+    pub fn conflict(&self) -> Result<Option<Conflict>, Error> {
+        self.conflict_with(&Options::new())
+    }
+
+    /// The same as [`conflict`](Self::conflict), with options. At the time limit it gives the smallest set so far.
+    ///
+    /// # Errors
+    /// As for [`conflict`](Self::conflict), and for an option out of range.
+    pub fn conflict_with(&self, options: &Options) -> Result<Option<Conflict>, Error> {
+        self.store.conflict(C::LEVEL, options)
+    }
+}
+
+impl Store {
+    fn conflict(&self, level: crate::Level, options: &Options) -> Result<Option<Conflict>, Error> {
+        options.check().map_err(|problem| Invalid::new(InvalidKind::Option, problem))?;
+        let lowered = self.lower(level)?;
+        self.require_linear_rows(&lowered, "a conflict")?;
+        let own = (self.rows.bounds.len(), self.columns.bounds.len());
+        let found = explain::conflict(&lowered.problem, &self.integer_columns(&lowered.problem), own, options);
+        let Some(mut found) = found.map_err(|reason| Stopped { reason, iterations: 0 })? else { return Ok(None) };
+        for member in &mut found.members {
+            if let Subject::Row(row) = &mut member.subject
+                && let Site::Row(origin) = lowered.origin(*row)
+            {
+                *row = origin;
+            }
+        }
+        let texts = found.members.iter().map(|member| self.member_text(member)).collect();
+        Ok(Some(Conflict { symbols: self.symbols.clone(), found, texts }))
+    }
+
+    fn member_text(&self, &Member { subject, end, value }: &Member) -> String {
+        let relation = if end == End::Lower { ">=" } else { "<=" };
+        match subject {
+            Subject::Col(col) => {
+                let is_fixed = self.columns.fixed.get(&col) == Some(&value);
+                let name = self.symbols.directory.block_at(Role::Var, col.0).label(col.0);
+                format!("{name} {relation} {value}{}", if is_fixed { ", because it is fixed" } else { "" })
+            }
+            Subject::Row(row) => {
+                let (body, limits) = (excerpt(&self.tree(Site::Row(row)), &*self.symbols), self.row_bounds(row));
+                format!("{body} {relation} {}", if end == End::Lower { limits.lo } else { limits.hi })
+            }
+        }
+    }
+}
+
+impl Conflict {
+    /// The constraints, in declaration order.
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
+        let rows = self.found.members.chunk_by(|a, b| a.subject == b.subject).map(|ends| ends[0].subject);
+        rows.filter_map(|subject| match subject {
+            Subject::Row(row) => Some(Constraint(self.symbols.directory.id_at(Role::Constraint, row.0))),
+            Subject::Col(_) => None,
+        })
+    }
+
+    /// The bounds of variables, in declaration order.
+    pub fn bounds(&self) -> impl Iterator<Item = (Var, End)> {
+        self.found.members.iter().filter_map(|member| match member.subject {
+            Subject::Col(col) => Some((self.symbols.var_at(col), member.end)),
+            Subject::Row(_) => None,
+        })
+    }
+
+    /// Whether every member was shown to be needed. After a limit, or with integer variables, some may not have been.
+    pub fn is_irreducible(&self) -> bool {
+        self.found.is_irreducible
+    }
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let whole = if self.found.needs_integers { " with whole values for the integer variables" } else { "" };
+        let rest =
+            if self.is_irreducible() { "without any one of them the rest can" } else { "some may not be needed" };
+        write!(f, "these cannot hold together{whole}, and {rest}:")?;
+        self.found.members.iter().zip(&self.texts).try_for_each(|(member, text)| {
+            let place = match member.subject {
+                Subject::Row(row) => self.symbols.place_at(Role::Constraint, row.0),
+                Subject::Col(col) => self.symbols.place_at(Role::Var, col.0),
+            };
+            write!(f, "\n  {place}: {text}")
+        })
+    }
+}
+
+impl fmt::Debug for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,30 @@
+//! Answers that explain themselves.
+
+mod conflict;
+mod ranging;
+mod summary;
+
+pub use conflict::Conflict;
+pub use ranging::Ranging;
+pub use summary::Summary;
+
+use super::lower::Lowered;
+use super::store::{Site, Store};
+use super::{Invalid, InvalidKind};
+
+impl Store {
+    /// Fails unless all constraints are linear. `what` names the explanation that needs them to be.
+    fn require_linear_rows(&self, lowered: &Lowered, what: &str) -> Result<(), Invalid> {
+        match self.first_curved_row(lowered) {
+            Some(row) => Err(self.not_linear(lowered.origin(row), what)),
+            None => Ok(()),
+        }
+    }
+
+    fn not_linear(&self, site: Site, what: &str) -> Invalid {
+        let problem = format!(
+            "it is not linear, and {what} is only found for linear models; remove it from a clone of the model"
+        );
+        Invalid::new(InvalidKind::Unsupported, problem).at(self.place(site))
+    }
+}

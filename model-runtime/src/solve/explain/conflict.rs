@@ -1,0 +1,237 @@
+//! An irreducible infeasible set, by the deletion and sensitivity filters (Chinneck and Dravnieks, "Locating minimal
+//! infeasible constraint sets in linear programs", 1991).
+
+use crate::problem::{Bounds, Col, Compressed, Problem, Row};
+use crate::solve::monitor::Monitor;
+use crate::solve::simplex::{Ending, Run, Simplex};
+use crate::solve::{Infeasibility, Options, Outcome, StopReason, solve, solve_integer, verify};
+
+/// Without its bounds an integer problem may have an endless tree, so each trial gets only so many nodes.
+const NODES_PER_TRIAL: usize = 5000;
+
+/// One of the two limits of a variable or a constraint.
+///
+/// ```
+/// use model_runtime::{End, prelude::*};
+/// let m = model! { var x >= 0, <= 5; constraint x >= 6; }?;
+/// assert!(m.conflict()?.unwrap().bounds().eq([(m.x, End::Upper)]));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum End {
+    /// The least value allowed.
+    Lower,
+    /// The greatest value allowed.
+    Upper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Subject {
+    Row(Row),
+    Col(Col),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Member {
+    pub subject: Subject,
+    pub end: End,
+    pub value: f64,
+}
+
+/// Limits that surely cannot hold together.
+#[derive(Clone, Debug)]
+pub(crate) struct Conflict {
+    pub members: Vec<Member>,
+    /// Whether the rest was shown to be feasible without any one member.
+    pub is_irreducible: bool,
+    pub needs_integers: bool,
+}
+
+/// `None` for a feasible problem. The first `own` rows and columns can be members; the others' limits always hold.
+pub(crate) fn conflict(
+    problem: &Problem,
+    integer: &[bool],
+    own: (usize, usize),
+    options: &Options,
+) -> Result<Option<Conflict>, StopReason> {
+    let monitor = Monitor::new(options);
+    let mut aimless = Problem { cost: vec![0.0; problem.num_cols()], offset: 0.0, ..problem.clone() };
+    let (mut outcome, mut needs_integers) = (solve(&aimless, options).outcome, false);
+    if matches!(outcome, Outcome::Solved(_)) && integer.contains(&true) {
+        (outcome, needs_integers) =
+            (solve_integer(&aimless, None, integer, &vec![None; integer.len()], options).outcome, true);
+    }
+    let mut rows: Vec<Row> = (0..problem.num_rows()).map(Row::new).collect();
+    match outcome {
+        Outcome::Infeasible(Infeasibility::EmptyColumnBounds(col)) => {
+            return Ok(Some(crossed(problem, Subject::Col(col))));
+        }
+        Outcome::Infeasible(Infeasibility::EmptyRowBounds(row)) => {
+            return Ok(Some(crossed(problem, Subject::Row(row))));
+        }
+        Outcome::Infeasible(Infeasibility::Farkas(multipliers)) => {
+            rows.retain(|row| multipliers[row.index()] != 0.0 || row.index() >= own.0)
+        }
+        Outcome::Infeasible(Infeasibility::NoIntegerPoint) => {}
+        Outcome::Stopped(reason) => return Err(reason),
+        _ => return Ok(None),
+    }
+    keep_rows(&mut aimless, &rows);
+    let members = members(&aimless, (rows.partition_point(|row| row.index() < own.0), own.1));
+    let simplex = (!needs_integers).then(|| Simplex::new(&aimless));
+    let mut filter = Filter { problem: aimless, integer, simplex, options, monitor };
+    let (mut members, is_irreducible) = filter.reduce(members);
+    for member in &mut members {
+        if let Subject::Row(row) = &mut member.subject {
+            *row = rows[row.index()];
+        }
+    }
+    Ok(Some(Conflict { members, is_irreducible, needs_integers }))
+}
+
+fn ends(subject: Subject, bounds: Bounds) -> impl Iterator<Item = Member> {
+    let ends = [(End::Lower, bounds.lo, f64::NEG_INFINITY), (End::Upper, bounds.hi, f64::INFINITY)];
+    ends.into_iter().filter(|(_, value, missing)| value != missing).map(move |(end, value, _)| Member {
+        subject,
+        end,
+        value,
+    })
+}
+
+fn crossed(problem: &Problem, subject: Subject) -> Conflict {
+    let bounds = match subject {
+        Subject::Row(row) => problem.row_bounds[row.index()],
+        Subject::Col(col) => problem.col_bounds[col.index()],
+    };
+    let impossible = ends(subject, bounds).find(|member| member.value.is_infinite());
+    let members = impossible.map_or_else(|| ends(subject, bounds).collect(), |member| vec![member]);
+    Conflict { members, is_irreducible: true, needs_integers: false }
+}
+
+fn keep_rows(problem: &mut Problem, rows: &[Row]) {
+    let mut kept = Compressed::default();
+    for row in rows {
+        problem.rows.lane(row.index()).for_each(|(col, value)| kept.push(col, value));
+        kept.finish_lane();
+    }
+    (problem.rows, problem.row_bounds) = (kept, rows.iter().map(|row| problem.row_bounds[row.index()]).collect());
+}
+
+/// Rows come first, so they are the first to be tried: a short list of rows explains more than a short list of bounds.
+fn members(problem: &Problem, (num_rows, num_cols): (usize, usize)) -> Vec<Member> {
+    let rows = (0..num_rows).flat_map(|row| ends(Subject::Row(Row::new(row)), problem.row_bounds[row]));
+    rows.chain((0..num_cols).flat_map(|col| ends(Subject::Col(Col::new(col)), problem.col_bounds[col]))).collect()
+}
+
+enum Verdict {
+    /// With the rows' multipliers, where there are any.
+    Infeasible(Option<Vec<f64>>),
+    Feasible,
+    Unknown,
+}
+
+struct Filter<'a> {
+    /// Has the limits that are in force.
+    problem: Problem,
+    integer: &'a [bool],
+    /// `None` where only integrality makes the problem infeasible.
+    simplex: Option<Simplex>,
+    options: &'a Options,
+    monitor: Monitor<'a>,
+}
+
+impl Filter<'_> {
+    /// Drops members in runs that double while the problem stays infeasible, and halve when it does not.
+    fn reduce(&mut self, mut untried: Vec<Member>) -> (Vec<Member>, bool) {
+        let (mut needed, mut is_irreducible, mut run) = (Vec::new(), true, 0);
+        untried.reverse();
+        while !untried.is_empty() && self.monitor.check_time().is_ok() {
+            let dropped = untried.split_off(untried.len().saturating_sub(run));
+            self.enforce(&dropped, false);
+            match self.judge() {
+                Verdict::Infeasible(multipliers) => {
+                    if let Some(multipliers) = multipliers {
+                        self.drop_unused(&mut untried, multipliers);
+                    }
+                    run = (2 * run).max(1);
+                }
+                verdict => {
+                    self.enforce(&dropped, true);
+                    run = (dropped.len() / 2).max(1);
+                    is_irreducible &= dropped.len() != 1 || matches!(verdict, Verdict::Feasible);
+                    if dropped.len() == 1 { &mut needed } else { &mut untried }.extend(dropped);
+                }
+            }
+        }
+        is_irreducible &= untried.is_empty();
+        needed.extend(untried.into_iter().rev());
+        (needed, is_irreducible)
+    }
+
+    /// The sensitivity filter: what a certificate does not lean on can go at once, if it still passes the check.
+    fn drop_unused(&mut self, untried: &mut Vec<Member>, multipliers: Vec<f64>) {
+        let mut pressures = vec![0.0; self.problem.num_cols()];
+        for (row, multiplier) in multipliers.iter().enumerate().filter(|&(_, &multiplier)| multiplier != 0.0) {
+            self.problem.rows.lane(row).for_each(|(col, value)| pressures[col] -= multiplier * value);
+        }
+        let is_used = |member: &Member| {
+            let pressure = match member.subject {
+                Subject::Row(row) => multipliers[row.index()],
+                Subject::Col(col) => pressures[col.index()],
+            };
+            if member.end == End::Lower { pressure > 1e-12 } else { pressure < -1e-12 }
+        };
+        let (used, unused): (Vec<_>, Vec<_>) = untried.iter().copied().partition(is_used);
+        self.enforce(&unused, false);
+        if verify::farkas(&self.problem, multipliers).is_some() {
+            *untried = used;
+        } else {
+            self.enforce(&unused, true);
+        }
+    }
+
+    fn enforce(&mut self, members: &[Member], is_in_force: bool) {
+        for &Member { subject, end, value } in members {
+            let bounds = match subject {
+                Subject::Row(row) => &mut self.problem.row_bounds[row.index()],
+                Subject::Col(col) => &mut self.problem.col_bounds[col.index()],
+            };
+            match end {
+                End::Lower => bounds.lo = if is_in_force { value } else { f64::NEG_INFINITY },
+                End::Upper => bounds.hi = if is_in_force { value } else { f64::INFINITY },
+            }
+            match (&mut self.simplex, subject) {
+                (Some(simplex), Subject::Row(row)) => simplex.set_bounds(row, *bounds),
+                (Some(simplex), Subject::Col(col)) => simplex.set_bounds(col, *bounds),
+                (None, _) => {}
+            }
+        }
+    }
+
+    /// Every verdict but `Unknown` has passed the independent check.
+    fn judge(&mut self) -> Verdict {
+        let Self { problem, integer, simplex, options, monitor } = self;
+        let trial = Options { log: None, on_progress: None, ..monitor.remaining() };
+        let outcome = match simplex {
+            Some(simplex) => {
+                let tolerances = verify::Tolerances { feasibility: options.feasibility_tolerance, optimality: 1.0 };
+                match simplex.solve(&mut Run { cutoff: f64::INFINITY, watch: &mut |_| monitor.check_time() }) {
+                    Ok(Ending::Optimal) => verify::feasible(problem, simplex.values(), tolerances).map(Outcome::Solved),
+                    Ok(Ending::Infeasible) => verify::farkas(problem, simplex.farkas()).map(Outcome::Infeasible),
+                    _ => None,
+                }
+                .unwrap_or_else(|| solve(problem, &trial).outcome)
+            }
+            None => {
+                solve_integer(problem, None, integer, &vec![None; integer.len()], &trial.node_limit(NODES_PER_TRIAL))
+                    .outcome
+            }
+        };
+        match outcome {
+            Outcome::Infeasible(Infeasibility::Farkas(multipliers)) => Verdict::Infeasible(Some(multipliers)),
+            Outcome::Infeasible(_) => Verdict::Infeasible(None),
+            Outcome::Solved(_) => Verdict::Feasible,
+            _ => Verdict::Unknown,
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Why a linear problem has the answer that it has.
+
+mod conflict;
+mod ranging;
+#[cfg(test)]
+mod tests;
+
+pub use conflict::End;
+pub(crate) use conflict::{Conflict, Member, Subject, conflict};
+pub(crate) use ranging::{Ranges, ranges};

@@ -1,0 +1,76 @@
+//! How far each cost and each right-hand side can move before an optimal basis stops being one.
+
+use crate::problem::{Bounds, Col, Problem, Row};
+use crate::solve::Basis;
+use crate::solve::simplex::{Ending, Run, Simplex, Standing, Variable};
+
+/// A smaller entry of the tableau is rounding noise.
+const LEAST_ENTRY: f64 = 1e-11;
+
+/// What may be added to each cost, and to both bounds of each row, one at a time.
+#[derive(Clone, Debug)]
+pub(crate) struct Ranges {
+    pub costs: Vec<Bounds>,
+    pub rows: Vec<Bounds>,
+    /// The vertex's columns.
+    pub values: Vec<f64>,
+}
+
+/// Narrows `change` so that `value + rate * change` stays within `allowed`. No change is always allowed.
+fn keep_within(change: &mut Bounds, value: f64, rate: f64, allowed: Bounds) {
+    if rate.abs() > LEAST_ENTRY {
+        let (first, second) = ((allowed.lo - value).min(0.0) / rate, (allowed.hi - value).max(0.0) / rate);
+        *change = Bounds::new(change.lo.max(first.min(second)) + 0.0, change.hi.min(first.max(second)) + 0.0);
+    }
+}
+
+/// The reduced costs at which a variable that is not basic is content.
+fn content_range(simplex: &Simplex, variable: Variable) -> Bounds {
+    let bounds = simplex.bounds(variable);
+    match simplex.standing(variable) {
+        _ if bounds.lo == bounds.hi => Bounds::FREE,
+        Standing::Basic => Bounds::FREE,
+        _ if bounds == Bounds::FREE => Bounds::exactly(0.0),
+        Standing::Lower => Bounds::new(0.0, f64::INFINITY),
+        Standing::Upper => Bounds::new(f64::NEG_INFINITY, 0.0),
+    }
+}
+
+/// Ranges at the optimal basis that the simplex method reaches from `basis`. `None` if it reaches none.
+pub(crate) fn ranges(problem: &Problem, basis: &Basis) -> Option<Ranges> {
+    let (mut simplex, num_cols, mut values) = (Simplex::new(problem), problem.num_cols(), Vec::new());
+    simplex.set_basis(basis);
+    (simplex.solve(&mut Run { cutoff: f64::INFINITY, watch: &mut |_| Ok(()) }) == Ok(Ending::Optimal)).then_some(())?;
+    simplex.values_into(&mut values);
+
+    let (mut costs, mut rows) = (vec![Bounds::FREE; num_cols], vec![Bounds::FREE; problem.num_rows()]);
+    for (col, change) in (0..).map(Col).zip(&mut costs) {
+        keep_within(change, simplex.reduced_cost(col), 1.0, content_range(&simplex, col.into()));
+    }
+    let (mut entries, mut multipliers) = (vec![0.0; num_cols], Vec::<(Row, f64)>::new());
+    for (position, own) in simplex.basic_variables().collect::<Vec<_>>().into_iter().enumerate() {
+        multipliers.clear();
+        multipliers.extend(simplex.inverse_row(position));
+        let value = match own {
+            Variable::Col(col) => values[col.index()],
+            Variable::Row(row) => values[num_cols + row.index()],
+        };
+        // For a basic row the multiplier is -1: moving its bounds up is moving its activity down.
+        multipliers
+            .iter()
+            .for_each(|&(row, rate)| keep_within(&mut rows[row.index()], value, rate, simplex.bounds(own)));
+        let Variable::Col(own) = own else { continue };
+        let mut keep_content = |other: Variable, entry: f64| {
+            keep_within(&mut costs[own.index()], simplex.reduced_cost(other), -entry, content_range(&simplex, other));
+        };
+        for &(row, multiplier) in &multipliers {
+            keep_content(row.into(), -multiplier);
+            problem.rows.lane(row.index()).for_each(|(col, value)| entries[col] += multiplier * value);
+        }
+        for (col, _) in multipliers.iter().flat_map(|(row, _)| problem.rows.lane(row.index())) {
+            keep_content(Col::new(col).into(), std::mem::take(&mut entries[col]));
+        }
+    }
+    values.truncate(num_cols);
+    Some(Ranges { costs, rows, values })
+}
