@@ -1,6 +1,7 @@
 //! The solvers, and the independent check of what they return.
 
 mod auxiliary;
+mod branch;
 pub(crate) mod explain;
 mod ipm;
 mod judge;

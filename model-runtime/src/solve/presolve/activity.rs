@@ -31,6 +31,16 @@ impl Extreme {
         }
     }
 
+    /// The mass keeps the old term, whose rounding stays in the sum.
+    pub fn replace(&mut self, old: f64, new: f64) {
+        if old.is_finite() {
+            self.sum -= old;
+        } else {
+            self.infinite_terms -= 1;
+        }
+        self.add(new);
+    }
+
     /// The rounding in `without`, beyond what is negligible for a column with `coefficient`. Subtracting a huge term
     /// from the sum leaves too few digits to trust.
     pub fn doubt(self, coefficient: f64) -> f64 {

@@ -20,6 +20,19 @@ pub(super) fn clean_remainder(start: f64, terms: impl IntoIterator<Item = f64>, 
     if rest.abs() < noise * mass { 0.0 } else { rest }
 }
 
+/// Whether `value` is a whole number but for rounding.
+pub(super) fn is_whole(value: f64) -> bool {
+    (value - value.round()).abs() <= CANCELLED * value.abs()
+}
+
+/// The whole numbers within the bounds that a row implies for a column with `coefficient`, or that miss them by too
+/// little to count in that row.
+pub(super) fn whole_within(bounds: Bounds, coefficient: f64) -> Bounds {
+    const ROW_TOLERANCE: f64 = 1e-7;
+    let slack = |end: f64| (ROW_TOLERANCE / coefficient.abs().max(0.1) + CANCELLED * end.abs()).min(1e-3);
+    Bounds::new((bounds.lo - slack(bounds.lo)).ceil() + 0.0, (bounds.hi + slack(bounds.hi)).floor())
+}
+
 /// One end of an interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {

@@ -31,9 +31,14 @@ impl Reducer {
                 if cost != 0.0 {
                     return Err(Halt::Runaway(col, side.sign()));
                 }
-                self.remove_with_rows(col);
+                if !self.col(col).integer {
+                    self.remove_with_rows(col);
+                }
                 return Ok(());
             }
+        }
+        if self.col(col).integer {
+            return Ok(());
         }
         if is_singleton && cost == 0.0 {
             self.remove_slack(col);
@@ -80,7 +85,8 @@ impl Reducer {
     fn limit_from_singleton(&self, row: Row, col: Col, side: Side) -> Option<f64> {
         let (only_row, coefficient) = (self.matrix.cols.len(col) == 1).then(|| self.matrix.cols.get(col, 0))?;
         let state = self.col(col);
-        (only_row == row && side.through(coefficient).of(state.bounds).is_infinite()).then(|| state.cost / coefficient)
+        (only_row == row && !state.integer && side.through(coefficient).of(state.bounds).is_infinite())
+            .then(|| state.cost / coefficient)
     }
 
     fn offer_dual_limits(&mut self, col: Col) {

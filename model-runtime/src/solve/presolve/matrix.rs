@@ -151,6 +151,13 @@ impl Matrix {
         self.offset_in_row(row, col).is_some()
     }
 
+    /// Changes the entry at `offset` in `row` to a `value` other than zero.
+    pub fn replace(&mut self, row: Row, offset: usize, value: f64) {
+        let entry = self.rows.entry_mut(row.index(), offset as u32);
+        entry.value = value;
+        self.cols.entry_mut(entry.cross as usize, entry.twin).value = value;
+    }
+
     /// Adds `multiple` times `entries` to `row`, and gives the work done.
     pub fn add_multiple(&mut self, row: Row, multiple: f64, entries: &[(Col, f64)]) -> usize {
         const SEARCH_COST_GUESS: usize = 4;

@@ -9,6 +9,7 @@ mod arithmetic;
 mod columns;
 mod dependent;
 mod implied;
+mod integer;
 mod matrix;
 mod parallel;
 mod postsolve;
@@ -20,6 +21,7 @@ mod substitution;
 mod tests;
 mod worklist;
 
+pub(super) use integer::{IntegerPresolved, Literal, Prober, presolve_integer};
 pub(super) use postsolve::Postsolve;
 pub(super) use quadratic::presolve_quadratic;
 
@@ -54,7 +56,7 @@ pub(super) fn presolve(problem: &Problem, interrupted: &dyn Fn() -> bool) -> Pre
     presolve_protecting(problem, &[], interrupted)
 }
 
-/// Assumes nothing about the cost or the continuity of the `protected` columns, as integer and quadratic ones need.
+/// Assumes nothing about the cost or the continuity of the `protected` columns, as quadratic ones need.
 ///
 /// Their bounds may tighten, and they leave the problem only when the constraints allow them a single value.
 fn presolve_protecting(original: &Problem, protected: &[Col], interrupted: &dyn Fn() -> bool) -> Presolved {

@@ -52,7 +52,7 @@ impl Reducer {
     }
 
     pub fn reduce_parallel_columns(&mut self) {
-        let cols = (0..self.cols.len()).map(Col::new).filter(|&col| !self.col(col).protected);
+        let cols = (0..self.cols.len()).map(Col::new).filter(|&col| !self.col(col).protected && !self.col(col).integer);
         for mut class in parallel_classes(&self.matrix.cols, cols, self.rows.len()) {
             class.sort_by(|&left, &right| self.unit_cost(left).total_cmp(&self.unit_cost(right)));
             self.fix_dominated(class.iter().copied(), Side::Upper);
@@ -98,7 +98,7 @@ impl Reducer {
 }
 
 /// The groups of two or more `candidates` that are multiples of each other.
-fn parallel_classes<Own: Position, Cross: Position>(
+pub(super) fn parallel_classes<Own: Position, Cross: Position>(
     lanes: &Lanes<Own, Cross>,
     candidates: impl Iterator<Item = Own>,
     width: usize,

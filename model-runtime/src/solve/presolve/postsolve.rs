@@ -88,6 +88,13 @@ pub(super) enum Step {
         kept_bounds: Bounds,
         col_bounds: Bounds,
     },
+    /// Integrality makes `col` equal `constant + slope * leader`. There are no duals to restore.
+    Tied {
+        col: Col,
+        leader: Col,
+        slope: f64,
+        constant: f64,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -173,7 +180,17 @@ impl Postsolve {
         (self.primal(original, values, Kind::Point), self.dual(original, duals, Kind::Point, &[]))
     }
 
-    /// The same with `x · hessian x / 2` in the objective of `original`. Its columns were protected, so the reductions
+    /// The values for `original`, from those for the reduced problem.
+    pub fn restore_values(&self, original: &Problem, values: &[f64]) -> Vec<f64> {
+        self.primal(original, values, Kind::Point)
+    }
+
+    /// The position in the original problem of each column of the reduced one.
+    pub fn kept_cols(&self) -> &[Col] {
+        &self.kept_cols
+    }
+
+    /// The same as `restore` with `x · hessian x / 2` in the objective of `original`. Its columns were protected, so the reductions
     /// hold as well for the linear problem whose costs are the gradient at the restored point.
     pub fn restore_quadratic(
         &self,
@@ -247,6 +264,9 @@ impl Postsolve {
                     values[col.index()] = kind.bounds(col_bounds).closest_to(needed.closest_to(0.0));
                     values[kept.index()] = kind.remainder(total, [ratio * values[col.index()]]);
                 }
+                Step::Tied { col, leader, slope, constant } => {
+                    values[col.index()] = kind.constant(constant) + slope * values[leader.index()];
+                }
                 Step::BoundsFromRow { .. } | Step::Forcing { .. } | Step::ParallelRow { .. } => {}
             }
         }
@@ -305,6 +325,7 @@ impl Postsolve {
                 }
                 return;
             }
+            Step::Tied { .. } => return,
             Step::ParallelCol { kept, col, ratio, .. } => {
                 return reduced_costs[col.index()] = ratio * reduced_costs[kept.index()];
             }

@@ -1,7 +1,7 @@
 //! The problem while it shrinks, and the edits that every reduction is made of.
 
 use super::activity::Activity;
-use super::arithmetic::{CANCELLED, Interval, Side};
+use super::arithmetic::{CANCELLED, Interval, Side, whole_within};
 use super::matrix::Matrix;
 use super::postsolve::{History, Postsolve, Step, Tightened};
 use super::worklist::Worklist;
@@ -29,6 +29,8 @@ pub(super) struct ColState {
     pub cost: f64,
     pub removed: bool,
     pub protected: bool,
+    /// The bounds of an integer column are always whole.
+    pub integer: bool,
 }
 
 /// Rows and columns keep their original positions until `finish`.
@@ -48,6 +50,8 @@ pub(super) struct Reducer {
     pub work_limit: usize,
     /// The most entries that a substitution may add beyond those that it removes.
     pub max_growth: usize,
+    /// Some integer column has no whole value left. Whatever is reduced after that means nothing.
+    pub has_empty_domain: bool,
     size: usize,
 }
 
@@ -62,7 +66,7 @@ impl Reducer {
             activity: None,
             dual_limiters: [None; 2],
         };
-        let col = |(&bounds, &cost)| ColState { bounds, cost, removed: false, protected: false };
+        let col = |(&bounds, &cost)| ColState { bounds, cost, removed: false, protected: false, integer: false };
         let mut cols: Vec<_> = problem.col_bounds.iter().zip(&problem.cost).map(col).collect();
         protected.iter().for_each(|col| cols[col.index()].protected = true);
         Self {
@@ -78,6 +82,7 @@ impl Reducer {
             work: 0,
             work_limit: LEAST_WORK_LIMIT + WORK_PER_ENTRY * (problem.rows.num_entries() + num_rows + num_cols),
             max_growth: MAX_GROWTH,
+            has_empty_domain: false,
             size: num_rows + num_cols,
         }
     }
@@ -144,6 +149,9 @@ impl Reducer {
 
     /// Narrows a column to the bounds that `row`, in which it has `coefficient`, implies.
     pub fn tighten_col(&mut self, col: Col, implied: Bounds, row: Row, coefficient: f64) {
+        if self.col(col).integer {
+            return self.narrow_col(col, whole_within(implied, coefficient));
+        }
         let old = self.col(col).bounds;
         let new = old.narrowed_to(implied);
         if new != old {

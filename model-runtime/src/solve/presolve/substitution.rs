@@ -28,7 +28,7 @@ impl Reducer {
         let [first, second] = [0, 1].map(|offset| self.matrix.rows.get(row, offset));
         let choices = [(first, second), (second, first)].into_iter().filter(|&((col, own), (_, other))| {
             let share = if self.matrix.cols.len(col) == 1 { LEAST_PIVOT_SHARE } else { PIVOT_SHARE };
-            !self.col(col).protected && own.abs() >= share * other.abs()
+            !self.col(col).protected && own.abs() >= share * other.abs() && self.keeps_integrality(row, col, own, rhs)
         });
         let Some(((col, coefficient), (kept, kept_coefficient))) =
             choices.min_by_key(|&((col, _), _)| self.matrix.cols.len(col))
@@ -77,6 +77,10 @@ impl Reducer {
         })
     }
 
+    fn keeps_integrality(&self, row: Row, col: Col, coefficient: f64, rhs: f64) -> bool {
+        !self.col(col).integer || self.solves_to_whole(row, col, coefficient, rhs)
+    }
+
     fn equations(&self, col: Col) -> impl Iterator<Item = Pivot> {
         self.matrix.cols.entries(col).filter_map(move |(row, coefficient)| {
             let bounds = self.row(row).bounds;
@@ -95,7 +99,8 @@ impl Reducer {
                 let (size, largest_in_row) = (pivot.coefficient.abs(), self.matrix.rows.largest(pivot.row));
                 let is_stable = size >= PIVOT_SHARE * largest_in_row.min(largest_in_col)
                     && size >= LEAST_PIVOT_SHARE * largest_in_row.max(largest_in_col);
-                best = if is_stable { Some(pivot) } else { best };
+                let is_usable = is_stable && self.keeps_integrality(pivot.row, pivot.col, pivot.coefficient, pivot.rhs);
+                best = if is_usable { Some(pivot) } else { best };
             }
         }
         best

@@ -1,0 +1,108 @@
+//! Sums of rows to derive cuts from: rows of the simplex tableau, and paths along continuous columns.
+
+use super::knapsack::Generator;
+use super::space::{ON_BOUND, Space};
+use crate::problem::Compressed;
+use crate::solve::simplex::{Simplex, Variable};
+
+const MAX_PATH_LEN: usize = 6;
+const MAX_TABLEAU_ROWS: usize = 500;
+const LEAST_FRACTIONALITY: f64 = 0.01;
+/// The greatest ratio between two multipliers of a path.
+const MAX_MULTIPLIER: f64 = 1e4;
+
+/// Gomory's cuts, from the rows of fractional basic variables. Short rows of the inverse give the deepest ones.
+pub(super) fn separate_tableau(generator: &mut Generator, simplex: &mut Simplex, work_limit: usize) {
+    let (space, work_limit) = (generator.space, generator.work + work_limit);
+    let position_of = |variable| match variable {
+        Variable::Col(col) => col.index(),
+        Variable::Row(row) => space.num_cols() + row.index(),
+    };
+    let mut fractional: Vec<_> = (simplex.basic_variables().map(position_of).enumerate())
+        .filter(|&(_, var)| space.integer[var] && space.fractionality(var) >= LEAST_FRACTIONALITY)
+        .map(|(position, var)| (position, space.fractionality(var)))
+        .collect();
+    fractional.sort_by(|left, right| right.1.total_cmp(&left.1));
+    let inverse_row = |(position, fractionality): (usize, f64)| {
+        let mut multipliers: Vec<_> = simplex.inverse_row(position).map(|(row, value)| (row.index(), value)).collect();
+        multipliers.retain(|entry| entry.1.abs() > 1e-11);
+        (multipliers.len() as f64 / fractionality, multipliers)
+    };
+    let mut rows: Vec<_> = fractional.into_iter().take(MAX_TABLEAU_ROWS).map(inverse_row).collect();
+    rows.sort_by(|left, right| left.0.total_cmp(&right.0));
+    for (_, multipliers) in rows {
+        if generator.work > work_limit {
+            break;
+        }
+        let equation = generator.combine(&multipliers);
+        generator.cut_from(&equation);
+    }
+}
+
+/// From each tight row, adds rows that cancel the continuous columns furthest from their bounds, until a cut is found.
+///
+/// Each `round` begins at another row, so that all get their turn under the work limit.
+pub(super) fn separate_paths(generator: &mut Generator, num_rows: usize, round: usize, work_limit: usize) {
+    const STRIDE: usize = 7919;
+    let (space, work_limit) = (generator.space, generator.work + work_limit);
+    let links = Links::new(space, num_rows);
+    for start in (0..num_rows).map(|row| (row + round * STRIDE) % num_rows) {
+        if generator.work > work_limit {
+            break;
+        }
+        if space.clearance(space.num_cols() + start) > ON_BOUND || is_variable_bound(space, start) {
+            continue;
+        }
+        let mut path = vec![(start, 1.0)];
+        loop {
+            let equation = generator.combine(&path);
+            if generator.cut_from(&equation) || path.len() == MAX_PATH_LEN {
+                break;
+            }
+            let Some(step) = links.next_step(space, &equation, &path, round) else { break };
+            path.push(step);
+        }
+    }
+}
+
+/// Such a row enters by substitution.
+fn is_variable_bound(space: &Space, row: usize) -> bool {
+    let entries = space.problem.rows.lane(row);
+    entries.len() == 2 && entries.filter(|entry| space.integer[entry.0]).count() == 1
+}
+
+/// By continuous column that is between its bounds, the tight rows that can cancel it.
+struct Links(Compressed);
+
+impl Links {
+    fn new(space: &Space, num_rows: usize) -> Self {
+        let mut rows = Compressed::default();
+        for row in 0..num_rows {
+            if space.clearance(space.num_cols() + row) <= ON_BOUND && !is_variable_bound(space, row) {
+                let is_loose = |entry: &(usize, f64)| !space.integer[entry.0] && space.clearance(entry.0) > ON_BOUND;
+                space.problem.rows.lane(row).filter(is_loose).for_each(|(col, value)| rows.push(col, value));
+            }
+            rows.finish_lane();
+        }
+        Self(rows.transposed(space.num_cols()))
+    }
+
+    fn next_step(
+        &self,
+        space: &Space,
+        equation: &[(usize, f64)],
+        path: &[(usize, f64)],
+        round: usize,
+    ) -> Option<(usize, f64)> {
+        let step = |&(col, weight): &(usize, f64)| {
+            let steps = self.0.lane(col).map(|(row, value)| (row, -weight / value)).filter(|&(row, multiplier)| {
+                (MAX_MULTIPLIER.recip()..MAX_MULTIPLIER).contains(&multiplier.abs())
+                    && path.iter().all(|used| used.0 != row)
+            });
+            let choice = round.checked_rem(steps.clone().count())?;
+            Some((space.clearance(col), steps.clone().nth(choice)?))
+        };
+        let steps = equation.iter().filter(|term| term.0 < space.num_cols()).filter_map(step);
+        steps.max_by(|left, right| left.0.total_cmp(&right.0)).map(|best| best.1)
+    }
+}

@@ -1,0 +1,79 @@
+//! Cutting planes: inequalities that every integer solution keeps and the relaxation's optimum breaks.
+
+mod aggregate;
+mod cliques;
+mod cover;
+mod implications;
+mod inequality;
+mod knapsack;
+mod mir;
+mod pool;
+mod space;
+mod zero_half;
+
+use crate::problem::{Bounds, Compressed, Problem};
+use crate::solve::simplex::Simplex;
+use implications::Implications;
+use knapsack::Generator;
+use pool::Pool;
+use space::Space;
+
+/// Where in the search cuts are asked for, which sets the effort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::solve) enum Depth {
+    Root,
+    Node,
+}
+
+/// Rows to add to the relaxation.
+#[derive(Debug, Default)]
+pub(in crate::solve) struct Cuts {
+    pub rows: Compressed,
+    pub bounds: Vec<Bounds>,
+}
+
+pub(in crate::solve) struct Separator {
+    integer: Vec<bool>,
+    /// The problem's own rows come first in every relaxation.
+    num_model_rows: usize,
+    /// The entries that one family of cuts may read in a round at the root.
+    work_limit: usize,
+    implications: Implications,
+    pool: Pool,
+    rounds: usize,
+}
+
+impl Separator {
+    pub fn new(problem: &Problem, integer: &[bool]) -> Self {
+        Self {
+            integer: integer.to_vec(),
+            num_model_rows: problem.num_rows(),
+            work_limit: 100_000 + 10 * problem.rows.num_entries(),
+            implications: Implications::new(problem, integer),
+            pool: Pool::default(),
+            rounds: 0,
+        }
+    }
+
+    /// Cuts that `point` violates, and that hold for all integer solutions of `relaxation`.
+    ///
+    /// `simplex` has the rows of `relaxation` and is at the optimum `point`, maybe under tighter column bounds.
+    pub fn separate(&mut self, simplex: &mut Simplex, relaxation: &Problem, point: &[f64], depth: Depth) -> Cuts {
+        let point = &point[..relaxation.num_cols()];
+        let work_limit = if depth == Depth::Root { self.work_limit } else { self.work_limit / 20 };
+        let space = Space::new(relaxation, &self.integer, point, &self.implications);
+        let mut generator = Generator::new(&space);
+        self.implications.violated_bounds(point).for_each(|cut| generator.offer(cut));
+        cliques::separate(&self.implications.conflicts, point, work_limit)
+            .into_iter()
+            .for_each(|cut| generator.offer(cut));
+        aggregate::separate_paths(&mut generator, self.num_model_rows, self.rounds, work_limit);
+        if depth == Depth::Root {
+            aggregate::separate_tableau(&mut generator, simplex, 2 * work_limit);
+            zero_half::separate(&mut generator, work_limit);
+        }
+        self.rounds += 1;
+        generator.into_cuts().into_iter().for_each(|cut| self.pool.add(cut));
+        self.pool.select(relaxation, point, depth)
+    }
+}

@@ -1,0 +1,3 @@
+//! Branch and cut.
+
+mod cuts;

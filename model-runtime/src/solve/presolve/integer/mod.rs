@@ -1,0 +1,120 @@
+//! Presolve for problems with integer columns. It keeps the optimal objective, and restores values but no duals.
+
+mod columns;
+mod prober;
+mod probing;
+mod rows;
+
+pub(in crate::solve) use prober::{Literal, Prober};
+
+use super::arithmetic::{Interval, whole_within};
+use super::reducer::Reducer;
+use super::{Halt, Postsolve, has_empty_bounds, has_overflowed};
+use crate::problem::{Bounds, Col, Problem, Row};
+
+const MAX_ROUNDS: usize = 20;
+const MAX_PROBING_PASSES: usize = 3;
+
+/// What presolve makes of a problem with integer columns.
+#[derive(Debug)]
+pub(in crate::solve) enum IntegerPresolved {
+    /// A problem with the same optimal objective. It may have no rows or columns left.
+    Reduced {
+        problem: Problem,
+        integer: Vec<bool>,
+        postsolve: Box<Postsolve>,
+    },
+    Infeasible,
+    /// If any point is feasible, the objective falls for ever.
+    InfeasibleOrUnbounded,
+}
+
+/// Reduces `original`. Once `interrupted` gives `true`, the result holds the reductions made so far.
+pub(in crate::solve) fn presolve_integer(
+    original: &Problem,
+    integer: &[bool],
+    interrupted: &dyn Fn() -> bool,
+) -> IntegerPresolved {
+    let mut reducer = Reducer::with_integers(original, integer);
+    if reducer.has_empty_domain || has_empty_bounds(original) {
+        return IntegerPresolved::Infeasible;
+    }
+    let halt = reducer.run_integer(interrupted).err();
+    match halt {
+        _ if reducer.has_empty_domain => IntegerPresolved::Infeasible,
+        Some(Halt::Infeasible(_)) => IntegerPresolved::Infeasible,
+        Some(Halt::Runaway(..)) => IntegerPresolved::InfeasibleOrUnbounded,
+        Some(Halt::Interrupted) | None => match reducer.finish_integer() {
+            IntegerPresolved::Reduced { problem, .. } if has_overflowed(&problem) => {
+                Reducer::with_integers(original, integer).finish_integer()
+            }
+            reduced => reduced,
+        },
+    }
+}
+
+impl Reducer {
+    fn with_integers(problem: &Problem, integer: &[bool]) -> Self {
+        let mut reducer = Self::new(problem, &[]);
+        (0..problem.num_cols()).filter(|&col| integer[col]).for_each(|col| reducer.make_integer(Col::new(col)));
+        reducer
+    }
+
+    fn finish_integer(self) -> IntegerPresolved {
+        let integer = self.cols.iter().filter(|state| !state.removed).map(|state| state.integer).collect();
+        let (problem, postsolve) = self.finish();
+        IntegerPresolved::Reduced { problem, integer, postsolve: Box::new(postsolve) }
+    }
+
+    fn run_integer(&mut self, interrupted: &dyn Fn() -> bool) -> Result<(), Halt> {
+        let check = || if interrupted() { Err(Halt::Interrupted) } else { Ok(()) };
+        self.run(interrupted)?;
+        self.strengthen(&check)?;
+        for _ in 0..MAX_PROBING_PASSES {
+            if self.has_empty_domain || !self.probe(&check)? {
+                break;
+            }
+            self.strengthen(&check)?;
+        }
+        Ok(())
+    }
+
+    /// Takes turns between the reductions that use integrality and the others.
+    fn strengthen(&mut self, check: &dyn Fn() -> Result<(), Halt>) -> Result<(), Halt> {
+        for _ in 0..MAX_ROUNDS {
+            self.exhaust_worklists(check)?;
+            if self.has_empty_domain || self.work > self.work_limit {
+                break;
+            }
+            for row in (0..self.rows.len()).map(Row::new) {
+                self.strengthen_row(row)?;
+            }
+            self.merge_parallel_rows()?;
+            self.reduce_parallel_columns();
+            self.fix_costlier_twins();
+            self.find_implied_integers();
+            self.spread_bound_changes();
+            if self.changed_rows.is_empty() && self.changed_cols.is_empty() {
+                break;
+            }
+        }
+        self.exhaust_worklists(check)
+    }
+
+    fn make_integer(&mut self, col: Col) {
+        let whole = whole_within(self.col(col).bounds, 1.0);
+        self.cols[col.index()].integer = true;
+        self.has_empty_domain |= whole.is_empty();
+        self.set_col_bounds(col, Bounds::new(whole.lo, whole.hi.max(whole.lo)));
+    }
+
+    /// Narrows a column to bounds that every solution keeps, which are whole if it is an integer.
+    pub(super) fn narrow_col(&mut self, col: Col, implied: Bounds) {
+        let old = self.col(col).bounds;
+        self.has_empty_domain |= self.col(col).integer && old.lo.max(implied.lo) > old.hi.min(implied.hi);
+        let new = old.narrowed_to(implied);
+        if new != old && !new.is_empty() {
+            self.set_col_bounds(col, new);
+        }
+    }
+}
