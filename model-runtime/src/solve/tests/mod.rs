@@ -2,6 +2,7 @@
 
 mod cases;
 mod limits;
+pub(super) mod mixed;
 pub(super) mod oracle;
 mod properties;
 mod quadratic;

@@ -9,6 +9,8 @@ mod knapsack;
 mod mir;
 mod pool;
 mod space;
+#[cfg(test)]
+mod tests;
 mod zero_half;
 
 use crate::problem::{Bounds, Compressed, Problem};

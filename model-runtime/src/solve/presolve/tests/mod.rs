@@ -1,4 +1,5 @@
 mod generate;
+mod integer;
 mod properties;
 mod reductions;
 
