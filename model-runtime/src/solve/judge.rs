@@ -3,8 +3,9 @@
 use super::ipm::Ipm;
 use super::presolve::Postsolve;
 use super::verify::{self, Tolerances};
-use super::{Answer, Infeasibility, Outcome, StopReason, Unboundedness};
+use super::{Answer, Basis, Infeasibility, Outcome, Standing, StopReason, Unboundedness};
 use crate::problem::{Problem, Symmetric};
+use std::rc::Rc;
 
 /// The predicted work below which an iteration costs next to nothing.
 const CHEAP_ITERATION: f64 = 5e4;
@@ -15,7 +16,7 @@ pub(super) struct Judge<'a> {
     hessian: Option<&'a Symmetric>,
     tolerances: Tolerances,
     /// The way back to the original, while the iterates are those of a presolved problem.
-    pub postsolve: Option<Box<Postsolve>>,
+    pub postsolve: Option<Rc<Postsolve>>,
     /// The best feasible point.
     answer: Option<Answer>,
     infeasibility: Option<Infeasibility>,
@@ -56,8 +57,12 @@ impl<'a> Judge<'a> {
         self.answer.as_ref().is_some_and(|answer| answer.gap.is_finite())
     }
 
+    pub fn optimum(&self) -> Option<&Answer> {
+        self.answer.as_ref().filter(|answer| answer.stopped.is_none())
+    }
+
     fn has_optimum(&self) -> bool {
-        self.answer.as_ref().is_some_and(|answer| answer.stopped.is_none())
+        self.optimum().is_some()
     }
 
     pub fn is_settled(&self) -> bool {
@@ -120,7 +125,24 @@ impl<'a> Judge<'a> {
     }
 
     fn try_optimum(&mut self, ipm: &Ipm) {
-        let (values, duals) = self.restore(ipm.values(), ipm.duals());
+        self.offer_point(ipm.values(), ipm.duals());
+    }
+
+    /// Keeps a vertex of the original problem if it is optimal, in place of any other optimum.
+    pub fn offer_vertex(&mut self, values: Vec<f64>, duals: Vec<f64>, basis: Basis) -> bool {
+        let Some(mut answer) = self.checked(values, duals).filter(|answer| answer.stopped.is_none()) else {
+            return false;
+        };
+        // What the check has left of these is rounding.
+        let reduced_costs = answer.reduced_costs.iter_mut().zip(&basis.cols);
+        reduced_costs.filter(|(_, standing)| **standing == Standing::Basic).for_each(|(cost, _)| *cost = 0.0);
+        self.answer = Some(Answer { basis: Some(basis), ..answer });
+        true
+    }
+
+    /// Keeps a point if it is feasible and the best so far.
+    pub fn offer_point(&mut self, values: Vec<f64>, duals: Vec<f64>) {
+        let (values, duals) = self.restore(values, duals);
         let Some(answer) = self.checked(values, duals) else { return };
         let rank = |answer: &Answer| (answer.stopped.is_some(), answer.gap, answer.objective);
         if self.answer.as_ref().is_none_or(|best| rank(&answer) <= rank(best)) {

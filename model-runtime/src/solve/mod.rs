@@ -10,6 +10,7 @@ mod monitor;
 mod nlp;
 mod options;
 mod outcome;
+mod pivoting;
 mod presolve;
 mod progress;
 mod quadratic;
@@ -34,15 +35,16 @@ use search::Search;
 pub(crate) fn solve(problem: &Problem, options: &Options) -> Report {
     match verify::empty_bounds(problem) {
         Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
-        None => match options.method {
-            Method::Auto | Method::Ipm | Method::Simplex => Search::new(problem, options).run(),
-        },
+        None => Search::new(problem, options).run(),
     }
 }
 
 /// Solves `problem`, starting from the basis of an earlier answer to one like it.
-pub(crate) fn solve_from(problem: &Problem, _basis: &Basis, options: &Options) -> Report {
-    solve(problem, options)
+pub(crate) fn solve_from(problem: &Problem, basis: &Basis, options: &Options) -> Report {
+    match verify::empty_bounds(problem) {
+        Some(proof) => Report { outcome: Outcome::Infeasible(proof), iterations: 0 },
+        None => Search::new(problem, options).with_basis(basis).run(),
+    }
 }
 
 /// Solves `problem`, with a convex `hessian` if there is one, where the columns marked `integer` take whole values.

@@ -5,17 +5,32 @@ use super::{Options, Progress, StopReason};
 use crate::problem::Problem;
 use std::fmt;
 use std::sync::PoisonError;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// Pivots are too quick for a look at the clock, or a line of the log, before each.
+const PIVOTS_PER_READING: usize = 32;
+const TIME_PER_LINE: Duration = Duration::from_millis(500);
 
 pub(super) struct Monitor<'a> {
     options: &'a Options,
     started: Instant,
     iterations: usize,
+    /// What was last read during pivots, and the count of iterations at which it is read again.
+    reading: (Measures, Duration),
+    next_reading: usize,
+    next_line: Duration,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, started: Instant::now(), iterations: 0 }
+        Self {
+            options,
+            started: Instant::now(),
+            iterations: 0,
+            reading: Default::default(),
+            next_reading: 0,
+            next_line: Duration::ZERO,
+        }
     }
 
     pub fn iterations(&self) -> usize {
@@ -38,10 +53,29 @@ impl<'a> Monitor<'a> {
 
     /// Counts an iteration, unless a limit or the callback forbids it.
     pub fn begin_iteration(&mut self, measures: &Measures) -> Result<(), StopReason> {
+        self.admit(measures, self.started.elapsed())
+    }
+
+    /// The same for a pivot of the simplex method. `measure` is called only now and then, and only if anyone looks.
+    pub fn begin_pivot(&mut self, measure: impl FnOnce() -> Measures) -> Result<(), StopReason> {
+        if self.iterations >= self.next_reading {
+            self.next_reading = self.iterations + PIVOTS_PER_READING;
+            let is_watched = self.options.log.is_some() || self.options.on_progress.is_some();
+            self.reading = (if is_watched { measure() } else { Measures::default() }, self.started.elapsed());
+            if self.reading.1 >= self.next_line {
+                self.next_line = self.reading.1 + TIME_PER_LINE;
+                self.log_iterate(&self.reading.0, 0.0);
+            }
+        }
+        let (measures, elapsed) = self.reading;
+        self.admit(&measures, elapsed)
+    }
+
+    fn admit(&mut self, measures: &Measures, elapsed: Duration) -> Result<(), StopReason> {
         if let Some(callback) = &self.options.on_progress {
             let progress = Progress {
                 iteration: self.iterations,
-                elapsed: self.started.elapsed(),
+                elapsed,
                 primal_residual: measures.primal,
                 dual_residual: measures.dual,
                 gap: measures.gap,
@@ -50,7 +84,9 @@ impl<'a> Monitor<'a> {
                 return Err(StopReason::Cancelled);
             }
         }
-        self.check_time()?;
+        if self.options.time_limit.is_some_and(|limit| elapsed >= limit) {
+            return Err(StopReason::TimeLimit);
+        }
         if self.options.iteration_limit.is_some_and(|limit| self.iterations >= limit) {
             return Err(StopReason::IterationLimit);
         }

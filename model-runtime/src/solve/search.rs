@@ -4,10 +4,15 @@ use super::ipm::{Ipm, Scaling, Strategy};
 use super::judge::Judge;
 use super::kkt::Formulation;
 use super::monitor::Monitor;
-use super::presolve::{Presolved, presolve, presolve_quadratic};
+use super::pivoting::Pivoting;
+use super::presolve::{Postsolve, Presolved, presolve, presolve_quadratic};
 use super::verify::Tolerances;
-use super::{Options, Report, StopReason, auxiliary};
+use super::{Answer, Basis, Method, Options, Report, StopReason, auxiliary};
 use crate::problem::{Problem, Symmetric};
+use std::rc::Rc;
+
+/// The simplex method solves a problem with so few entries in less time than presolve takes.
+const TINY_ENTRIES: usize = 400;
 
 /// The first suits nearly every problem. The others fail in different ways from it.
 const STRATEGIES: [Strategy; 3] = [
@@ -37,9 +42,22 @@ const STRATEGIES: [Strategy; 3] = [
     },
 ];
 
+/// Whether the simplex method is likely to be the faster one.
+fn suits_simplex(problem: &Problem) -> bool {
+    problem.num_rows() <= 500
+}
+
+/// A presolved problem, and the way back from it.
+struct Reduced {
+    problem: Problem,
+    hessian: Option<Symmetric>,
+    postsolve: Rc<Postsolve>,
+}
+
 pub(super) struct Search<'a> {
     original: &'a Problem,
     hessian: Option<&'a Symmetric>,
+    basis: Option<&'a Basis>,
     options: &'a Options,
     monitor: Monitor<'a>,
     judge: Judge<'a>,
@@ -52,6 +70,7 @@ impl<'a> Search<'a> {
         Self {
             original,
             hessian: None,
+            basis: None,
             options,
             monitor: Monitor::new(options),
             judge: Judge::new(original, tolerances),
@@ -63,19 +82,48 @@ impl<'a> Search<'a> {
         Self { hessian: Some(hessian), judge: self.judge.with_hessian(hessian), ..self }
     }
 
+    /// Tries the simplex method from `basis` before anything else.
+    pub fn with_basis(self, basis: &'a Basis) -> Self {
+        Self { basis: Some(basis), ..self }
+    }
+
     pub fn run(mut self) -> Report {
         let reason = self.settle().err().unwrap_or(StopReason::Numerical);
         Report { outcome: self.judge.verdict(reason), iterations: self.monitor.iterations() }
     }
 
     fn settle(&mut self) -> Result<(), StopReason> {
-        if self.options.presolve {
-            self.attempt_presolved()?;
+        let method = if self.hessian.is_some() { Method::Ipm } else { self.options.method };
+        if let Some(basis) = self.basis.filter(|_| method != Method::Ipm) {
+            self.pivoting().solve_from(basis)?;
+            if self.judge.is_settled() {
+                return Ok(());
+            }
         }
-        STRATEGIES.into_iter().try_for_each(|strategy| self.attempt(self.original, self.hessian, strategy))
+        let is_tiny = method == Method::Auto && self.original.rows.num_entries() <= TINY_ENTRIES;
+        let reduced = if self.options.presolve && !is_tiny { self.presolve() } else { None };
+        let order: &[Method] = match method {
+            Method::Auto if suits_simplex(reduced.as_ref().map_or(self.original, |reduced| &reduced.problem)) => {
+                &[Method::Simplex, Method::Ipm]
+            }
+            Method::Auto => &[Method::Ipm, Method::Simplex],
+            _ => &[method],
+        };
+        let mut ending = Ok(());
+        for method in order {
+            if self.judge.is_settled() || ending.is_err_and(|reason| reason != StopReason::OutOfMemory) {
+                break;
+            }
+            ending = match method {
+                Method::Simplex => self.by_simplex(reduced.as_ref()),
+                _ => self.by_interior_point(reduced.as_ref()),
+            };
+        }
+        ending
     }
 
-    fn attempt_presolved(&mut self) -> Result<(), StopReason> {
+    /// Gives nothing where presolve has found a certificate instead.
+    fn presolve(&mut self) -> Option<Reduced> {
         let interrupted = || self.monitor.check_time().is_err();
         let (presolved, hessian) = match self.hessian {
             Some(hessian) => {
@@ -88,12 +136,40 @@ impl<'a> Search<'a> {
             Presolved::Infeasible { multipliers } => _ = self.judge.offer_farkas(multipliers),
             Presolved::DualInfeasible { direction } => _ = self.judge.offer_ray(direction),
             Presolved::Reduced { problem, postsolve } => {
-                self.judge.postsolve = Some(postsolve);
-                self.attempt(&problem, hessian.as_ref(), STRATEGIES[0])?;
-                self.judge.postsolve = None;
+                return Some(Reduced { problem, hessian, postsolve: postsolve.into() });
             }
         }
-        Ok(())
+        None
+    }
+
+    fn pivoting(&mut self) -> Pivoting<'_, 'a> {
+        Pivoting { original: self.original, options: self.options, monitor: &mut self.monitor, judge: &mut self.judge }
+    }
+
+    fn by_simplex(&mut self, reduced: Option<&Reduced>) -> Result<(), StopReason> {
+        // The way back to a basis of the original costs more than a slight reduction saves.
+        let size = |problem: &Problem| problem.num_rows() + problem.num_cols();
+        if let Some(reduced) = reduced.filter(|reduced| 20 * size(&reduced.problem) < 19 * size(self.original)) {
+            self.pivoting().solve_presolved(&reduced.problem, &reduced.postsolve)?;
+        }
+        self.pivoting().solve_cold()
+    }
+
+    fn by_interior_point(&mut self, reduced: Option<&Reduced>) -> Result<(), StopReason> {
+        if let Some(Reduced { problem, hessian, postsolve }) = reduced {
+            self.judge.postsolve = Some(Rc::clone(postsolve));
+            let ending = self.attempt(problem, hessian.as_ref(), STRATEGIES[0]);
+            self.judge.postsolve = None;
+            ending?;
+        }
+        STRATEGIES.into_iter().try_for_each(|strategy| self.attempt(self.original, self.hessian, strategy))?;
+        match self.judge.optimum().filter(|_| self.options.vertex && self.hessian.is_none()) {
+            Some(Answer { values, duals, .. }) => {
+                let (values, duals) = (values.clone(), duals.clone());
+                self.pivoting().cross_over(&values, &duals)
+            }
+            None => Ok(()),
+        }
     }
 
     /// Runs on `problem`, and then on the auxiliary problems whose answers are still wanted.

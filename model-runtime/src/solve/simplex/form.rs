@@ -22,8 +22,11 @@ pub(super) struct Form {
 impl Form {
     pub fn new(problem: &Problem) -> Self {
         let num_cols = problem.num_cols();
-        let (row_factors, units) =
+        let (mut row_factors, mut units) =
             equilibrate(&problem.rows.transposed(num_cols), &[], problem.num_rows(), Scaling::Geometric);
+        let value_unit = value_unit(problem, &row_factors, &units);
+        row_factors.iter_mut().for_each(|factor| *factor /= value_unit);
+        units.iter_mut().for_each(|unit| *unit *= value_unit);
         let costs = || problem.cost.iter().zip(&units).map(|(cost, unit)| cost * unit);
         // Large costs shrink only so far: the tolerance on reduced costs must still see the small ones.
         let typical = typical_size(costs());
@@ -104,6 +107,15 @@ impl Form {
             None => self.columns.lane(var).map(|(row, value)| value * by_row[row]).sum(),
         }
     }
+}
+
+/// Magnifies bounds that are small throughout, which an absolute tolerance would not see.
+fn value_unit(problem: &Problem, row_factors: &[f64], units: &[f64]) -> f64 {
+    let rows = problem.row_bounds.iter().zip(row_factors).flat_map(|(b, factor)| [b.lo * factor, b.hi * factor]);
+    let cols = problem.col_bounds.iter().zip(units).flat_map(|(b, unit)| [b.lo / unit, b.hi / unit]);
+    let ends = rows.chain(cols).filter(|end| end.is_finite());
+    let largest = ends.clone().fold(0.0, |most: f64, end| most.max(end.abs()));
+    typical_size(ends).max(nearest_power_of_two(largest / 1024.0)).min(1.0)
 }
 
 /// The bounds of a variable that is measured in `unit`.

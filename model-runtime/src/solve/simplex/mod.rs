@@ -2,6 +2,7 @@
 //!
 //! Everything that goes in or comes out is in the problem's own units. Nothing here is checked: callers verify.
 
+mod crossover;
 mod dual;
 mod edit;
 mod form;
@@ -9,6 +10,7 @@ mod lu;
 mod pricing;
 mod primal;
 mod ratio;
+mod refine;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -126,9 +128,13 @@ impl Simplex {
             return Ok(Ending::Infeasible);
         }
         self.refresh();
-        for round in 0..MOST_ROUNDS {
+        if self.is_cold() {
+            self.flip_to_feasibility();
+            self.compute_primal();
+        }
+        for _ in 0..MOST_ROUNDS {
             if self.infeasible.steepest(&self.vertex.slots, self.tolerances.primal).is_some() {
-                self.reach_dual_feasibility(round == 0, run)?;
+                self.reach_dual_feasibility(run)?;
                 match self.dual(run)? {
                     Ending::Optimal => self.refresh(),
                     ending => return Ok(ending),
@@ -148,6 +154,10 @@ impl Simplex {
         Err(StopReason::Numerical)
     }
 
+    fn is_cold(&self) -> bool {
+        self.iterations == 0 && self.vertex.states[..self.form.num_cols()].iter().all(|&state| state != State::Basic)
+    }
+
     /// Takes back all changes to costs, and brings the factors and the values up to date.
     fn refresh(&mut self) {
         if std::mem::take(&mut self.vertex.has_changed_costs) {
@@ -165,15 +175,14 @@ impl Simplex {
     }
 
     /// Where no basis is dual feasible, shifted costs let the dual method find a feasible point for the primal one.
-    fn reach_dual_feasibility(&mut self, is_first_round: bool, run: &mut Run) -> Result<(), StopReason> {
+    fn reach_dual_feasibility(&mut self, run: &mut Run) -> Result<(), StopReason> {
         let before = self.vertex.working_objective();
         let num_violations = self.flip_to_feasibility();
-        let is_cold = self.iterations == 0
-            && self.vertex.states[..self.form.num_cols()].iter().all(|&state| state != State::Basic);
+        let is_cold = self.is_cold();
         if is_cold {
             self.perturb_costs();
         }
-        if num_violations > 0 && is_first_round {
+        if num_violations > 0 && is_cold {
             self.dual_phase_one(run)?;
         }
         if num_violations > 0 || is_cold || self.vertex.working_objective() != before {

@@ -40,7 +40,8 @@ impl Simplex {
             run.allow_iteration(self)?;
             let (direction, updates) = (-self.vertex.reduced[entering].signum(), self.vertex.factors.num_updates());
             self.compute_column(entering);
-            let (position, to_upper, length) = match self.find_block(entering, direction) {
+            let least_pivot = if updates < 10 { 1e-9 } else { 1e-7 };
+            let (position, to_upper, length) = match self.find_block(entering, direction, least_pivot) {
                 Block::Basic { position, to_upper, length } => (position, to_upper, length),
                 Block::OwnBound(length) => {
                     self.move_basics(direction * length);
@@ -109,8 +110,7 @@ impl Simplex {
     }
 
     /// For a move of `entering` in `direction`, whose column is computed.
-    pub(super) fn find_block(&self, entering: usize, direction: f64) -> Block {
-        let least_pivot = if self.vertex.factors.num_updates() < 10 { 1e-9 } else { 1e-7 };
+    pub(super) fn find_block(&self, entering: usize, direction: f64, least_pivot: f64) -> Block {
         // Each basic variable's rate of change, and its room towards the bound that it approaches.
         let moves = self.column.entries().filter(|(_, entry)| entry.abs() > least_pivot).map(|(position, entry)| {
             let (slot, rate) = (&self.vertex.slots[position], -direction * entry);

@@ -60,6 +60,12 @@ impl Simplex {
         self.form.offset + self.form.cost_unit * self.vertex.working_objective()
     }
 
+    /// The largest violations of a bound and of dual feasibility, in the scaled problem.
+    pub fn violations(&self) -> (f64, f64) {
+        let duals = (0..self.form.num_vars()).map(|var| self.vertex.dual_violation(var));
+        (self.vertex.slots.iter().map(|slot| slot.violation()).fold(0.0, f64::max), duals.fold(0.0, f64::max))
+    }
+
     /// Fills `out` with the columns' values, followed by the rows' activities.
     pub fn values_into(&self, out: &mut Vec<f64>) {
         out.clone_from(&self.vertex.values);
@@ -111,16 +117,6 @@ impl Simplex {
     pub fn farkas(&self) -> Vec<f64> {
         let units = &self.form.units[self.form.num_cols()..];
         self.row.values.iter().zip(units).map(|(&value, unit)| -self.ray_sign * without_noise(value) / unit).collect()
-    }
-
-    /// After `Ending::Unbounded`: a direction of the columns along which the objective falls for ever.
-    pub fn ray(&self) -> Vec<f64> {
-        let mut ray = vec![0.0; self.form.num_vars()];
-        ray[self.ray_var] = self.ray_sign;
-        self.column.entries().for_each(|(position, entry)| {
-            ray[self.vertex.basic[position] as usize] = -self.ray_sign * without_noise(entry)
-        });
-        ray.iter().zip(&self.form.units).take(self.form.num_cols()).map(|(rate, unit)| rate * unit).collect()
     }
 
     /// The variable in each position of the basis. A solve reorders them.

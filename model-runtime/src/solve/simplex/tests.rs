@@ -12,7 +12,7 @@ fn run(simplex: &mut Simplex, cutoff: f64) -> Ending {
 #[track_caller]
 fn assert_solves(simplex: &mut Simplex, problem: &Problem, seed: u64) {
     let tolerances = verify::Tolerances { feasibility: 1e-7, optimality: 1e-7 };
-    match (run(simplex, f64::INFINITY), solve(problem, &Options::new().method(Method::Ipm)).outcome) {
+    match (run(simplex, f64::INFINITY), solve(problem, &Options::new().method(Method::Ipm).vertex(false)).outcome) {
         (Ending::Optimal, Outcome::Solved(peer)) => {
             let answer =
                 verify::feasible(problem, simplex.values(), tolerances).unwrap_or_else(|| panic!("seed {seed}"));

@@ -6,8 +6,9 @@ pub(super) mod mixed;
 pub(super) mod oracle;
 mod properties;
 mod quadratic;
+mod vertices;
 
-use super::{Answer, Options, Outcome, solve};
+use super::{Answer, Method, Options, Outcome, StopReason, solve};
 use crate::problem::{Bounds, Compressed, Problem};
 
 pub(super) const INF: f64 = f64::INFINITY;
@@ -32,9 +33,24 @@ pub(super) fn sparse<'a>(lanes: impl IntoIterator<Item = &'a [f64]>) -> Compress
     matrix
 }
 
-/// The outcomes with presolve and without it.
-fn outcomes(problem: &Problem) -> [Outcome; 2] {
-    [true, false].map(|presolve| solve(problem, &Options::new().presolve(presolve)).outcome)
+/// Each method with presolve and without it, and the interior-point method with crossover and without it.
+fn every_way() -> impl Iterator<Item = Options> {
+    let ways = [(Method::Ipm, false), (Method::Ipm, true), (Method::Simplex, true)];
+    let options = ways.into_iter().map(|(method, vertex)| Options::new().method(method).vertex(vertex));
+    options.flat_map(|options| [options.clone(), options.presolve(false)]).chain([Options::new()])
+}
+
+fn outcomes(problem: &Problem) -> [Outcome; 7] {
+    let mut ways = every_way();
+    std::array::from_fn(|_| solve(problem, &ways.next().unwrap()).outcome)
+}
+
+fn stop_reason(outcome: Outcome) -> Option<StopReason> {
+    match outcome {
+        Outcome::Solved(answer) => answer.stopped,
+        Outcome::Stopped(reason) => Some(reason),
+        other => panic!("{other:?}"),
+    }
 }
 
 #[track_caller]

@@ -4,11 +4,10 @@
 use super::lanes::Lanes;
 use crate::problem::Compressed;
 
-/// A smaller pivot counts as zero.
-const LEAST_PIVOT: f64 = 1e-10;
 /// The search for a pivot ends once this many rows and columns have offered one.
 const CANDIDATES: usize = 4;
-const NONE: u32 = u32::MAX;
+/// The end of a list, and in a basis a column without entries.
+pub(super) const NONE: u32 = u32::MAX;
 
 /// Rows or columns, linked in lists by their number of entries.
 #[derive(Clone, Default)]
@@ -61,6 +60,8 @@ pub(super) struct Elimination {
     pub upper: Vec<(u32, u32, f64)>,
     pub row_of_slot: Vec<Option<u32>>,
     pub is_row_done: Vec<bool>,
+    /// A smaller pivot counts as zero.
+    least_pivot: f64,
     /// The active matrix. Its rows hold only the pattern.
     cols: Lanes,
     rows: Lanes,
@@ -76,7 +77,8 @@ pub(super) struct Elimination {
 
 impl Elimination {
     /// Variables beyond the matrix's columns are the logical ones, whose columns are those of the identity.
-    pub fn run(&mut self, columns: &Compressed, basic: &[u32], threshold: f64) {
+    pub fn run(&mut self, columns: &Compressed, basic: &[u32], threshold: f64, least_pivot: f64) {
+        self.least_pivot = least_pivot;
         self.load(columns, basic);
         self.take_column_singletons();
         self.take_row_singletons();
@@ -91,8 +93,8 @@ impl Elimination {
         refill(&mut self.row_of_slot, size, None);
         refill(&mut self.is_row_done, size, false);
         refill(&mut self.counts, size, 0);
-        for (slot, row) in basic.iter().enumerate().filter_map(|(slot, var)| Some((slot, var.checked_sub(num_cols)?))) {
-            self.record_pivot(row as usize, slot, 1.0);
+        for (slot, &var) in basic.iter().enumerate().filter(|&(_, var)| (num_cols..NONE).contains(var)) {
+            self.record_pivot((var - num_cols) as usize, slot, 1.0);
         }
         let len = |&var: &u32| if var < num_cols { columns.lane(var as usize).len() as u32 } else { 0 };
         self.cols.reset(basic.iter().map(len));
@@ -123,7 +125,7 @@ impl Elimination {
         self.queue.extend((0..self.counts.len() as u32).filter(|&slot| self.cols.len(slot as usize) == 1));
         while let Some(slot) = self.queue.pop() {
             let &[pivot] = self.cols.lane(slot as usize) else { continue };
-            if pivot.value.abs() < LEAST_PIVOT {
+            if pivot.value.abs() < self.least_pivot {
                 continue;
             }
             self.cols.clear(slot as usize);
@@ -145,7 +147,7 @@ impl Elimination {
             let &[only] = self.rows.lane(row as usize) else { continue };
             let (slot, column) = (only.index, self.cols.lane(only.index as usize));
             let pivot = column.iter().find(|entry| entry.index == row).map_or(0.0, |entry| entry.value);
-            if pivot.abs() < LEAST_PIVOT {
+            if pivot.abs() < self.least_pivot {
                 continue;
             }
             for entry in column.iter().filter(|entry| entry.index != row) {
@@ -182,12 +184,12 @@ impl Elimination {
 
     /// The stable entry with the least product of the other entries in its row and in its column, among a few.
     fn find_pivot(&mut self, threshold: f64) -> Option<(usize, usize)> {
-        let Self { cols, rows, col_buckets, row_buckets, largest, .. } = self;
+        let Self { cols, rows, col_buckets, row_buckets, largest, least_pivot, .. } = self;
         let mut least_stable = |slot: usize| {
             if largest[slot].is_nan() {
                 largest[slot] = cols.lane(slot).iter().fold(0.0, |most, entry| entry.value.abs().max(most));
             }
-            (threshold * largest[slot]).max(LEAST_PIVOT)
+            (threshold * largest[slot]).max(*least_pivot)
         };
         let (mut best, mut least_merit, mut searched) = (None, usize::MAX, 0);
         for count in 1..=self.counts.len() - self.pivots.len() {

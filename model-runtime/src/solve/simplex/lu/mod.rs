@@ -15,10 +15,13 @@ pub(super) use vector::{Scattered, TINY};
 
 use crate::problem::Compressed;
 use lanes::{Entry, Lanes};
-use markowitz::{Elimination, refill};
+use markowitz::{Elimination, NONE, refill};
 use triangular::{Search, Triangle, is_hypersparse};
 
 const MOST_UPDATES: usize = 300;
+/// A smaller pivot counts as zero in a basis, and in a choice of columns for one.
+const LEAST_PIVOT: f64 = 1e-10;
+const LEAST_CHOSEN_PIVOT: f64 = 1e-4;
 
 #[derive(Clone, Default)]
 pub(super) struct Factors {
@@ -64,6 +67,21 @@ fn pack(vector: &Scattered, packed: &mut Vec<Entry>) {
     packed.extend(entries.map(|(index, value)| Entry { index: index as u32, value }));
 }
 
+/// A basis of as many `candidates` as are clearly independent, and of logical variables for the rows that they leave.
+pub(super) fn independent(
+    columns: &Compressed,
+    num_rows: usize,
+    mut candidates: Vec<u32>,
+    work: &mut Workspace,
+) -> Vec<u32> {
+    // Empty columns or empty rows make the matrix square.
+    candidates.resize(candidates.len().max(num_rows), NONE);
+    work.elimination.run(columns, &candidates, 0.3, LEAST_CHOSEN_PIVOT);
+    let mut basic: Vec<u32> = (0..num_rows).map(|row| (columns.num_lanes() + row) as u32).collect();
+    work.elimination.pivots.iter().for_each(|&(row, slot, _)| basic[row as usize] = candidates[slot as usize]);
+    basic
+}
+
 impl Factors {
     /// Factorises and reorders `basic`. Dependent columns give way to logical variables, and are returned.
     pub fn factorize(
@@ -74,7 +92,7 @@ impl Factors {
         work: &mut Workspace,
     ) -> Vec<u32> {
         let (size, elimination) = (basic.len(), &mut work.elimination);
-        elimination.run(columns, basic, threshold);
+        elimination.run(columns, basic, threshold, LEAST_PIVOT);
         let Elimination { pivots, lower, upper, row_of_slot, is_row_done, .. } = &*elimination;
         let dropped = basic.iter().zip(row_of_slot).filter(|(_, row)| row.is_none()).map(|(&var, _)| var).collect();
         // `order` briefly holds the basis as it was given.

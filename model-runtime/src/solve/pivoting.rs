@@ -1,0 +1,168 @@
+//! Runs of the simplex method, whose results go to the judge.
+
+use super::ipm::Measures;
+use super::judge::Judge;
+use super::monitor::Monitor;
+use super::presolve::Postsolve;
+use super::simplex::{Ending, Run, Simplex, Tolerances};
+use super::{Basis, Options, StopReason, auxiliary};
+use crate::problem::Problem;
+use std::rc::Rc;
+
+/// The method's own tolerances are on the scaled problem. Where the check fails, it goes on with these shares of them.
+const TIGHTENINGS: [f64; 3] = [1.0, 1e-2, 1e-4];
+const LOOSEST_TOLERANCE: f64 = 1e-7;
+const TIGHTEST_TOLERANCE: f64 = 1e-13;
+
+/// A numerical failure ends a run with `Ok`, and leaves the judge unsettled. Any other reason to stop is an error.
+pub(super) struct Pivoting<'s, 'a> {
+    pub original: &'a Problem,
+    pub options: &'a Options,
+    pub monitor: &'s mut Monitor<'a>,
+    pub judge: &'s mut Judge<'a>,
+}
+
+impl Pivoting<'_, '_> {
+    /// Solves the original problem from the logical basis, unless it is settled.
+    pub fn solve_cold(&mut self) -> Result<(), StopReason> {
+        if !self.judge.is_settled() {
+            let mut simplex = self.begin("pivoting", self.original)?;
+            self.finish(&mut simplex)?;
+        }
+        if !self.judge.is_settled() && !self.judge.has_point() {
+            self.decide_feasibility()?;
+        }
+        Ok(())
+    }
+
+    pub fn solve_from(&mut self, basis: &Basis) -> Result<(), StopReason> {
+        let mut simplex = self.begin("pivoting from a basis", self.original)?;
+        simplex.set_basis(basis);
+        self.finish(&mut simplex)
+    }
+
+    /// Solves `reduced`, and finds the original's basis from the optimal point. Presolve need not carry one back.
+    pub fn solve_presolved(&mut self, reduced: &Problem, postsolve: &Rc<Postsolve>) -> Result<(), StopReason> {
+        let mut simplex = self.begin("pivoting", reduced)?;
+        let ending = self.iterate(&mut simplex);
+        if ending == Ok(Ending::Optimal) {
+            let (values, duals) = postsolve.restore(self.original, &simplex.refined_values(), &simplex.refined_duals());
+            let ending = self.cross_over(&values, &duals);
+            if !self.judge.is_settled() {
+                self.judge.offer_point(values, duals);
+            }
+            return ending;
+        }
+        self.judge.postsolve = Some(Rc::clone(postsolve));
+        self.offer_evidence(&mut simplex, ending);
+        self.judge.postsolve = None;
+        unless_numerical(ending)
+    }
+
+    /// Finds an optimal vertex of the original problem from an optimal point and its duals.
+    pub fn cross_over(&mut self, values: &[f64], duals: &[f64]) -> Result<(), StopReason> {
+        let mut simplex = self.begin("crossing over", self.original)?;
+        match self.watched(|run| simplex.cross_over(values, duals, run)) {
+            Ok(()) => self.finish(&mut simplex),
+            stopped => unless_numerical(stopped),
+        }
+    }
+
+    /// Iterates on the original problem, more and more exactly, until a result passes the check.
+    fn finish(&mut self, simplex: &mut Simplex) -> Result<(), StopReason> {
+        for share in TIGHTENINGS {
+            simplex.tolerances = self.tolerances(share);
+            let ending = self.iterate(simplex);
+            if ending == Ok(Ending::Optimal)
+                && self.judge.offer_vertex(simplex.refined_values(), simplex.refined_duals(), simplex.basis())
+            {
+                break;
+            }
+            // A checked optimum outranks whatever else a crossover comes to.
+            if self.judge.optimum().is_none() {
+                self.offer_evidence(simplex, ending);
+                if self.judge.is_settled() {
+                    break;
+                }
+            }
+            if ending.is_err() {
+                return unless_numerical(ending);
+            }
+        }
+        Ok(())
+    }
+
+    /// Offers what a run that gave no optimal vertex has found.
+    fn offer_evidence(&mut self, simplex: &mut Simplex, ending: Result<Ending, StopReason>) {
+        match ending {
+            Ok(Ending::Infeasible) if self.judge.offer_farkas(simplex.refined_farkas()) => {}
+            Ok(Ending::Unbounded) => {
+                _ = self.judge.has_ray() || self.judge.offer_ray(simplex.ray());
+                self.judge.offer_point(simplex.refined_values(), simplex.duals());
+            }
+            _ => self.judge.offer_point(simplex.values(), simplex.duals()),
+        }
+    }
+
+    /// The least violation of the rows gives a point or a certificate where a single row of the tableau is too inexact.
+    fn decide_feasibility(&mut self) -> Result<(), StopReason> {
+        let mut simplex = self.begin("deciding feasibility", &auxiliary::least_violation(self.original))?;
+        for share in TIGHTENINGS {
+            simplex.tolerances = self.tolerances(share);
+            let ending = self.iterate(&mut simplex);
+            if ending != Ok(Ending::Optimal) {
+                return unless_numerical(ending);
+            }
+            if self.judge.offer_farkas(simplex.refined_duals()) {
+                break;
+            }
+            let mut values = simplex.refined_values();
+            values.truncate(self.original.num_cols());
+            self.judge.offer_point(values, Vec::new());
+            if self.judge.has_point() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(&self, purpose: &str, problem: &Problem) -> Result<Simplex, StopReason> {
+        self.monitor.check_time()?;
+        self.monitor.log_heading(purpose, problem);
+        let mut simplex = Simplex::new(problem);
+        simplex.tolerances = self.tolerances(1.0);
+        Ok(simplex)
+    }
+
+    fn tolerances(&self, share: f64) -> Tolerances {
+        let own = |users: f64| (share * users.min(LOOSEST_TOLERANCE)).max(TIGHTEST_TOLERANCE);
+        Tolerances { primal: own(self.options.feasibility_tolerance), dual: own(self.options.optimality_tolerance) }
+    }
+
+    fn iterate(&mut self, simplex: &mut Simplex) -> Result<Ending, StopReason> {
+        let ending = self.watched(|run| simplex.solve(run));
+        if self.options.log.is_some() {
+            let gap = if ending == Ok(Ending::Optimal) { 0.0 } else { f64::INFINITY };
+            self.monitor.log_iterate(&Measures { gap, ..measure(simplex) }, 0.0);
+        }
+        ending
+    }
+
+    fn watched<T>(&mut self, work: impl FnOnce(&mut Run) -> T) -> T {
+        work(&mut Run { cutoff: f64::INFINITY, watch: &mut |simplex| self.monitor.begin_pivot(|| measure(simplex)) })
+    }
+}
+
+/// A basis has one objective for its values and its duals, and no gap is known until both are feasible.
+fn measure(simplex: &Simplex) -> Measures {
+    let ((primal, dual), objective) = (simplex.violations(), simplex.objective());
+    let gap = f64::INFINITY;
+    Measures { primal, dual, gap, primal_objective: objective, dual_objective: objective, ..Measures::default() }
+}
+
+fn unless_numerical<T>(ending: Result<T, StopReason>) -> Result<(), StopReason> {
+    match ending {
+        Ok(_) | Err(StopReason::Numerical) => Ok(()),
+        Err(reason) => Err(reason),
+    }
+}

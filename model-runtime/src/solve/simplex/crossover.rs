@@ -1,0 +1,225 @@
+//! From an optimal point and its duals to a basis (Megiddo, "On finding primal- and dual-optimal bases", 1991; Bixby
+//! and Saltzman, "Recovering an optimal LP basis from an interior point solution", 1994).
+//!
+//! The point and the duals are first made exactly complementary. The small residuals that this leaves are carried along
+//! unchanged, and the next `solve` cleans up after them.
+
+use super::lu::independent;
+use super::primal::Block;
+use super::vertex::State;
+use super::{Basis, Run, Simplex};
+use crate::problem::Bounds;
+use crate::solve::StopReason;
+
+/// A smaller entry of the tableau blocks no push: the clean-up is cheaper than a nearly singular basis.
+const LEAST_PIVOT: f64 = 1e-6;
+/// A smaller reduced cost, or distance from a bound, is rounding noise.
+const NOISE: f64 = 1e-11;
+
+impl Simplex {
+    /// Moves to a basis that is optimal, or nearly, if the columns' `values` and the rows' `duals` are.
+    pub fn cross_over(&mut self, values: &[f64], duals: &[f64], run: &mut Run) -> Result<(), StopReason> {
+        self.first_iteration = self.iterations;
+        self.set_basis(&Basis::default());
+        let mut point = self.stand_at(values, duals);
+        self.guess_basis(&point);
+        let pushed = self.push_duals(&point, run).and_then(|()| self.push_values(&mut point, run));
+        let vertex = &mut self.vertex;
+        for var in 0..point.len() {
+            if vertex.states[var] == State::Between {
+                vertex.place(var, false);
+            }
+        }
+        vertex.has_duals = false;
+        pushed
+    }
+
+    /// Puts each variable at the bound that its reduced cost presses on, or else takes its reduced cost away.
+    /// Gives all the values.
+    fn stand_at(&mut self, values: &[f64], duals: &[f64]) -> Vec<f64> {
+        let Self { form, vertex, .. } = self;
+        let mut point: Vec<f64> = values.iter().zip(&form.units).map(|(value, unit)| value / unit).collect();
+        for row in 0..form.num_rows() {
+            point.push(-form.rows.lane(row).map(|(col, entry)| entry * point[col]).sum::<f64>());
+        }
+        let row_units = &form.units[form.num_cols()..];
+        let duals: Vec<f64> = duals.iter().zip(row_units).map(|(dual, unit)| -dual * unit / form.cost_unit).collect();
+        for (var, value) in point.iter_mut().enumerate() {
+            let (reduced, Bounds { lo, hi }) = (form.cost[var] - form.dot_column(var, &duals), form.bounds[var]);
+            let is_upper = hi - *value < *value - lo;
+            let (gap, price) = if is_upper { (hi - *value, -reduced) } else { (*value - lo, reduced) };
+            if lo == hi || gap <= price.max(NOISE * (1.0 + value.abs())) {
+                vertex.place(var, is_upper);
+                *value = vertex.values[var];
+            } else {
+                (vertex.states[var], vertex.values[var]) = (State::Between, *value);
+            }
+            vertex.reduced[var] = if reduced.abs() > NOISE { admissible(vertex.states[var], reduced) } else { 0.0 };
+        }
+        point
+    }
+
+    /// Makes basic as many as possible of the variables that are at no bound, and logical ones for the rest.
+    fn guess_basis(&mut self, point: &[f64]) {
+        let Self { form, vertex, work, .. } = self;
+        let num_rows = form.num_rows();
+        let vars = 0..point.len() as u32;
+        let (mut candidates, unpriced): (Vec<u32>, Vec<u32>) = vars
+            .filter(|&var| vertex.reduced[var as usize] == 0.0)
+            .partition(|&var| vertex.states[var as usize] == State::Between);
+        if candidates.len() + unpriced.len() <= num_rows + num_rows / 8 {
+            // At a vertex these are mostly the degenerate basic variables. Many more would crowd out the others.
+            candidates.extend(unpriced);
+        } else if candidates.len() > 2 * num_rows {
+            let room = |var: u32| {
+                let (value, bounds) = (point[var as usize], form.bounds[var as usize]);
+                (value - bounds.lo).min(bounds.hi - value)
+            };
+            candidates.select_nth_unstable_by(2 * num_rows, |&a, &b| room(b).total_cmp(&room(a)));
+            candidates.truncate(2 * num_rows);
+        }
+        vertex.basic = independent(&form.columns, num_rows, candidates, work);
+        self.factorize();
+        self.infeasible.rebuild(&self.vertex.slots, self.tolerances.primal);
+    }
+
+    /// Takes the reduced cost of each basic variable to zero, or the variable out of the basis. No value changes.
+    fn push_duals(&mut self, point: &[f64], run: &mut Run) -> Result<(), StopReason> {
+        let reduced = &self.vertex.reduced;
+        let mut pending: Vec<u32> =
+            self.vertex.basic.iter().copied().filter(|&var| reduced[var as usize] != 0.0).collect();
+        pending.sort_unstable_by(|&a, &b| reduced[b as usize].abs().total_cmp(&reduced[a as usize].abs()));
+        let mut positions = self.positions();
+        while let Some(var) = pending.pop() {
+            if !self.vertex.is_factorized {
+                self.factorize();
+                positions = self.positions();
+            }
+            let (leaving, wanted) = (var as usize, self.vertex.reduced[var as usize]);
+            if self.vertex.states[leaving] != State::Basic {
+                continue;
+            }
+            run.allow_iteration(self)?;
+            let position = positions[leaving] as usize;
+            self.compute_inverse_row(position);
+            self.price();
+            let Some((entering, pivot)) = self.find_dual_block(wanted) else {
+                self.shift_duals(leaving, wanted);
+                continue;
+            };
+            let is_fresh = self.vertex.factors.num_updates() == 0;
+            self.compute_column(entering);
+            if !self.is_pivot_accurate(self.column.values[position], pivot) {
+                pending.extend((!is_fresh).then_some(var));
+                continue;
+            }
+            self.shift_duals(leaving, self.vertex.reduced[entering] / pivot);
+            self.vertex.reduced[entering] = 0.0;
+            self.exchange(position, entering, 0.0, point[leaving] == self.form.bounds[leaving].hi);
+        }
+        Ok(())
+    }
+
+    /// For each basic variable.
+    fn positions(&self) -> Vec<u32> {
+        let mut positions = vec![0; self.form.num_vars()];
+        self.vertex.basic.iter().zip(0..).for_each(|(&var, position)| positions[var as usize] = position);
+        positions
+    }
+
+    /// The variable, with its entry in the tableau's row, whose reduced cost stops a dual step short of `wanted`.
+    fn find_dual_block(&self, wanted: f64) -> Option<(usize, f64)> {
+        let vertex = &self.vertex;
+        let blocks = self.tableau_row.iter().filter_map(|&(var, entry)| {
+            let (state, reduced) = (vertex.states[var as usize], vertex.reduced[var as usize]);
+            let is_blocking = state == State::Between || state.direction() * entry * wanted > 0.0;
+            (is_blocking && entry.abs() > LEAST_PIVOT).then_some((var as usize, entry, reduced.abs()))
+        });
+        let reach = blocks
+            .clone()
+            .map(|(_, entry, room)| (room + 0.5 * self.tolerances.dual) / entry.abs())
+            .fold(f64::INFINITY, f64::min);
+        if reach >= wanted.abs() {
+            return None;
+        }
+        let within = blocks.filter(|&(_, entry, room)| room / entry.abs() <= reach);
+        within.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|(var, entry, _)| (var, entry))
+    }
+
+    /// Lowers the reduced cost of `basic`, whose row of the tableau is computed, by `step`.
+    fn shift_duals(&mut self, basic: usize, step: f64) {
+        let vertex = &mut self.vertex;
+        vertex.reduced[basic] -= step;
+        for &(var, entry) in &self.tableau_row {
+            let reduced = &mut vertex.reduced[var as usize];
+            *reduced = admissible(vertex.states[var as usize], *reduced - step * entry);
+        }
+    }
+
+    /// Takes each variable that is neither basic nor at a bound to a bound, or into the basis. No dual changes.
+    fn push_values(&mut self, point: &mut [f64], run: &mut Run) -> Result<(), StopReason> {
+        let mut pending: Vec<usize> =
+            (0..point.len()).filter(|&var| self.vertex.states[var] == State::Between).collect();
+        self.load_slots(point);
+        while let Some(entering) = pending.pop() {
+            if !self.vertex.is_factorized {
+                self.vertex
+                    .basic
+                    .iter()
+                    .zip(&self.vertex.slots)
+                    .for_each(|(&var, slot)| point[var as usize] = slot.value);
+                self.factorize();
+                self.load_slots(point);
+            }
+            if self.vertex.states[entering] != State::Between {
+                continue;
+            }
+            run.allow_iteration(self)?;
+            self.compute_column(entering);
+            let (value, Bounds { lo, hi }) = (self.vertex.values[entering], self.vertex.bounds[entering]);
+            let nearer = if hi - value < value - lo { 1.0 } else { -1.0 };
+            let mut blocks =
+                [nearer, -nearer].into_iter().map(|way| (way, self.find_block(entering, way, LEAST_PIVOT)));
+            match blocks.find(|(_, block)| !matches!(block, Block::Nothing)) {
+                Some((direction, Block::Basic { position, to_upper, length })) => {
+                    let is_fresh = self.vertex.factors.num_updates() == 0;
+                    self.compute_inverse_row(position);
+                    let from_row = self.form.dot_column(entering, &self.row.values);
+                    if self.is_pivot_accurate(self.column.values[position], from_row) {
+                        self.move_basics(direction * length);
+                        self.exchange(position, entering, direction * length, to_upper);
+                    } else if !is_fresh {
+                        pending.push(entering);
+                    }
+                }
+                Some((direction, Block::OwnBound(length))) => {
+                    self.move_basics(direction * length);
+                    self.vertex.place(entering, direction > 0.0);
+                }
+                // The optimal face holds a whole line, and any point of it will do.
+                _ => {
+                    self.move_basics(-value);
+                    self.vertex.place(entering, false);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn load_slots(&mut self, point: &[f64]) {
+        let vertex = &mut self.vertex;
+        for (slot, &var) in vertex.slots.iter_mut().zip(&vertex.basic) {
+            (slot.value, slot.bounds) = (point[var as usize], vertex.bounds[var as usize]);
+        }
+    }
+}
+
+/// The nearest reduced cost that an optimum allows a variable in this state.
+fn admissible(state: State, reduced: f64) -> f64 {
+    match state {
+        State::Lower => reduced.max(0.0),
+        State::Upper => reduced.min(0.0),
+        State::Fixed => reduced,
+        State::Basic | State::Between => 0.0,
+    }
+}
