@@ -5,12 +5,13 @@ use super::judge::Judge;
 use super::monitor::Monitor;
 use super::presolve::Postsolve;
 use super::simplex::{Ending, Run, Simplex, Tolerances};
+use super::vector::max_norm;
 use super::{Basis, Options, StopReason, auxiliary};
 use crate::problem::Problem;
 use std::rc::Rc;
 
 /// The method's own tolerances are on the scaled problem. Where the check fails, it goes on with these shares of them.
-const TIGHTENINGS: [f64; 3] = [1.0, 1e-2, 1e-4];
+const TIGHTENINGS: [f64; 4] = [1.0, 1e-2, 1e-4, 1e-6];
 const LOOSEST_TOLERANCE: f64 = 1e-7;
 const TIGHTEST_TOLERANCE: f64 = 1e-13;
 
@@ -95,13 +96,22 @@ impl Pivoting<'_, '_> {
     /// Offers what a run that gave no optimal vertex has found.
     fn offer_evidence(&mut self, simplex: &mut Simplex, ending: Result<Ending, StopReason>) {
         match ending {
-            Ok(Ending::Infeasible) if self.judge.offer_farkas(simplex.refined_farkas()) => {}
+            Ok(Ending::Infeasible) if self.offer_farkas(&simplex.refined_farkas()) => {}
             Ok(Ending::Unbounded) => {
                 _ = self.judge.has_ray() || self.judge.offer_ray(simplex.ray());
                 self.judge.offer_point(simplex.refined_values(), simplex.duals());
             }
             _ => self.judge.offer_point(simplex.values(), simplex.duals()),
         }
+    }
+
+    /// Tries `multipliers` as they are, and then without their smallest entries, which rounded data may have caused.
+    fn offer_farkas(&mut self, multipliers: &[f64]) -> bool {
+        let largest = max_norm(multipliers);
+        [0.0, 1e-18, 1e-14, 1e-11].into_iter().any(|share| {
+            let kept = multipliers.iter().map(|&entry| if entry.abs() > share * largest { entry } else { 0.0 });
+            self.judge.offer_farkas(kept.collect())
+        })
     }
 
     /// The least violation of the rows gives a point or a certificate where a single row of the tableau is too inexact.
@@ -113,7 +123,7 @@ impl Pivoting<'_, '_> {
             if ending != Ok(Ending::Optimal) {
                 return unless_numerical(ending);
             }
-            if self.judge.offer_farkas(simplex.refined_duals()) {
+            if self.offer_farkas(&simplex.duals_as_farkas()) {
                 break;
             }
             let mut values = simplex.refined_values();

@@ -9,6 +9,8 @@ use crate::solve::vector::max_norm;
 const MAGNIFIER: f64 = (1u64 << 40) as f64;
 /// A number is noise below this share of the largest beside it, or of 1.
 const NOISE: f64 = 1e-14;
+/// The same in a certificate, whose smallest entries must cancel like any others.
+const CERTIFICATE_NOISE: f64 = 1e-24;
 
 /// `start` minus the sum of the products, rounded once.
 fn residual(start: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
@@ -23,8 +25,8 @@ fn residual(start: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
     sum + lost
 }
 
-fn drop_noise(numbers: &mut [f64]) {
-    let noise = NOISE * max_norm(numbers).min(1.0);
+fn drop_noise(numbers: &mut [f64], share: f64) {
+    let noise = share * max_norm(numbers).min(1.0);
     numbers.iter_mut().filter(|number| number.abs() <= noise).for_each(|number| *number = 0.0);
 }
 
@@ -43,16 +45,25 @@ impl Simplex {
     }
 
     pub fn refined_duals(&mut self) -> Vec<f64> {
+        self.duals_above(NOISE)
+    }
+
+    /// The duals, where they are to prove that another problem is infeasible.
+    pub fn duals_as_farkas(&mut self) -> Vec<f64> {
+        self.duals_above(CERTIFICATE_NOISE)
+    }
+
+    fn duals_above(&mut self, noise: f64) -> Vec<f64> {
         self.compute_row_duals(true);
         let costs: Vec<f64> = self.vertex.basic.iter().map(|&var| self.form.cost[var as usize]).collect();
-        self.refined_multipliers(&costs, self.form.cost_unit)
+        self.refined_multipliers(&costs, self.form.cost_unit, noise)
     }
 
     /// As `farkas`.
     pub fn refined_farkas(&mut self) -> Vec<f64> {
         let products = self.vertex.basic.iter().map(|&var| self.form.dot_column(var as usize, &self.row.values));
         let unit_vector: Vec<f64> = products.map(f64::round).collect();
-        self.refined_multipliers(&unit_vector, self.ray_sign)
+        self.refined_multipliers(&unit_vector, self.ray_sign, CERTIFICATE_NOISE)
     }
 
     /// After `Ending::Unbounded`: a direction of the columns along which the objective falls for ever.
@@ -63,7 +74,7 @@ impl Simplex {
             ray[self.vertex.basic[position] as usize] = -self.ray_sign * entry;
         }
         self.refine_basics(&mut ray);
-        drop_noise(&mut ray);
+        drop_noise(&mut ray, NOISE);
         self.unscaled_columns(ray)
     }
 
@@ -87,7 +98,7 @@ impl Simplex {
 
     /// Corrects `self.row`, so that its products with the basic columns are `targets`, and gives it times `factor` in
     /// the problem's units.
-    fn refined_multipliers(&mut self, targets: &[f64], factor: f64) -> Vec<f64> {
+    fn refined_multipliers(&mut self, targets: &[f64], factor: f64, noise: f64) -> Vec<f64> {
         let Self { form, vertex, row, spare, work, .. } = self;
         for ((excess, &var), &target) in spare.values.iter_mut().zip(&vertex.basic).zip(targets) {
             *excess = MAGNIFIER
@@ -102,7 +113,7 @@ impl Simplex {
         vertex.factors.solve_transposed(spare, 1.0, Purpose::Other, work);
         let mut multipliers = row.values.clone();
         spare.entries().for_each(|(at, change)| multipliers[at] += change / MAGNIFIER);
-        drop_noise(&mut multipliers);
+        drop_noise(&mut multipliers, noise);
         let units = &form.units[form.num_cols()..];
         multipliers.iter_mut().zip(units).for_each(|(value, unit)| *value = 0.0 - factor * *value / unit);
         multipliers
