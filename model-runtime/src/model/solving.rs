@@ -116,7 +116,7 @@ impl Store {
             let report = match (hessian, earlier.and_then(|earlier| earlier.basis_for(self, problem))) {
                 (hessian, _) if first_integer.is_some() => {
                     let (integer, start) = (self.integer_columns(problem), self.integer_start(problem, earlier));
-                    solve_integer(problem, hessian.as_ref(), &integer, &start, options)
+                    solve_integer(problem, hessian.as_ref(), &integer, &start, &options.shown_in(self.objective.sense))
                 }
                 (Some(hessian), _) => solve_quadratic(problem, &hessian, options),
                 (None, Some(basis)) => solve_from(problem, &basis, options),

@@ -51,13 +51,13 @@ pub(crate) fn solve_from(problem: &Problem, basis: &Basis, options: &Options) ->
 ///
 /// `start` has a value for some columns, or for none, which the search tries to complete to a first solution.
 pub(crate) fn solve_integer(
-    _problem: &Problem,
-    _hessian: Option<&Symmetric>,
-    _integer: &[bool],
-    _start: &[Option<f64>],
-    _options: &Options,
+    problem: &Problem,
+    hessian: Option<&Symmetric>,
+    integer: &[bool],
+    start: &[Option<f64>],
+    options: &Options,
 ) -> Report {
-    Report { outcome: Outcome::Stopped(StopReason::Numerical), iterations: 0 }
+    branch::solve(problem, hessian, integer, start, options)
 }
 
 /// Solves `problem` with `x · hessian x / 2` added to its objective, which must be convex.

@@ -1,7 +1,8 @@
 //! Limits, the log and the progress callback, over all the phases of a solve.
 
 use super::ipm::Measures;
-use super::{Options, Progress, StopReason};
+use super::progress::TreeProgress;
+use super::{Options, Outcome, Progress, Report, StopReason};
 use crate::problem::Problem;
 use std::fmt;
 use std::sync::PoisonError;
@@ -19,6 +20,8 @@ pub(super) struct Monitor<'a> {
     reading: (Measures, Duration),
     next_reading: usize,
     next_line: Duration,
+    /// Kept up to date by a search for integer points.
+    pub tree: Option<TreeProgress>,
 }
 
 impl<'a> Monitor<'a> {
@@ -30,6 +33,7 @@ impl<'a> Monitor<'a> {
             reading: Default::default(),
             next_reading: 0,
             next_line: Duration::ZERO,
+            tree: None,
         }
     }
 
@@ -43,6 +47,31 @@ impl<'a> Monitor<'a> {
             time_limit: self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed())),
             iteration_limit: self.options.iteration_limit.map(|limit| limit.saturating_sub(self.iterations)),
             ..self.options.clone()
+        }
+    }
+
+    /// The same without a log, and with a callback that sees the inner solve as part of this one.
+    pub fn nested(&self) -> Options {
+        let quiet = Options { log: None, ..self.remaining() };
+        let Some(callback) = self.options.on_progress.clone() else { return quiet };
+        let (done, started, tree) = (self.iterations, self.started, self.tree);
+        quiet.on_progress(move |inner| {
+            callback.0(&Progress { iteration: done + inner.iteration, elapsed: started.elapsed(), tree, ..*inner })
+        })
+    }
+
+    /// Counts the iterations of a `nested` solve. A limit that ended it ends this solve too.
+    pub fn absorb(&mut self, report: Report) -> Result<Outcome, StopReason> {
+        self.iterations += report.iterations;
+        let stopped = match &report.outcome {
+            Outcome::Solved(answer) => answer.stopped,
+            Outcome::Stopped(reason) => Some(*reason),
+            _ => None,
+        };
+        match stopped {
+            None => Ok(report.outcome),
+            Some(StopReason::Numerical) => Ok(Outcome::Stopped(StopReason::Numerical)),
+            Some(reason) => Err(reason),
         }
     }
 
@@ -71,7 +100,21 @@ impl<'a> Monitor<'a> {
         self.admit(&measures, elapsed)
     }
 
-    fn admit(&mut self, measures: &Measures, elapsed: Duration) -> Result<(), StopReason> {
+    /// The same for a pivot within a tree, whose log has lines of its own.
+    pub fn count_iteration(&mut self) -> Result<(), StopReason> {
+        if self.iterations >= self.next_reading {
+            self.next_reading = self.iterations + PIVOTS_PER_READING;
+            self.reading.1 = self.started.elapsed();
+        }
+        self.admit(&Measures::default(), self.reading.1)
+    }
+
+    /// Asks the callback and the clock, during work that has no iterations.
+    pub fn poll(&self) -> Result<(), StopReason> {
+        self.consult(&Measures::default(), self.started.elapsed())
+    }
+
+    fn consult(&self, measures: &Measures, elapsed: Duration) -> Result<(), StopReason> {
         if let Some(callback) = &self.options.on_progress {
             let progress = Progress {
                 iteration: self.iterations,
@@ -79,6 +122,7 @@ impl<'a> Monitor<'a> {
                 primal_residual: measures.primal,
                 dual_residual: measures.dual,
                 gap: measures.gap,
+                tree: self.tree,
             };
             if callback.0(&progress).is_break() {
                 return Err(StopReason::Cancelled);
@@ -87,6 +131,11 @@ impl<'a> Monitor<'a> {
         if self.options.time_limit.is_some_and(|limit| elapsed >= limit) {
             return Err(StopReason::TimeLimit);
         }
+        Ok(())
+    }
+
+    fn admit(&mut self, measures: &Measures, elapsed: Duration) -> Result<(), StopReason> {
+        self.consult(measures, elapsed)?;
         if self.options.iteration_limit.is_some_and(|limit| self.iterations >= limit) {
             return Err(StopReason::IterationLimit);
         }
@@ -106,6 +155,22 @@ impl<'a> Monitor<'a> {
         let (rows, columns, entries) = (problem.num_rows(), problem.num_cols(), problem.rows.num_entries());
         self.log(format_args!("{purpose}: {rows} rows, {columns} columns, {entries} nonzeros"));
         self.log(format_args!(" iter         objective    dual objective    primal      dual       gap   seconds"));
+    }
+
+    pub fn log_tree_heading(&self, problem: &Problem, num_integer: usize) {
+        let (rows, columns, entries) = (problem.num_rows(), problem.num_cols(), problem.rows.num_entries());
+        self.log(format_args!("branching: {rows} rows, {columns} columns ({num_integer} integer), {entries} nonzeros"));
+        self.log(format_args!("    nodes      iter         incumbent             bound       gap   seconds"));
+    }
+
+    pub fn log_tree(&self, event: fmt::Arguments) {
+        if let (Some(TreeProgress { nodes, incumbent, bound, gap }), Some(_)) = (self.tree, &self.options.log) {
+            let [incumbent, bound] = [incumbent, bound].map(|value| value.map_or("-".into(), |v| format!("{v:.9e}")));
+            let (iterations, seconds) = (self.iterations, self.started.elapsed().as_secs_f64());
+            self.log(format_args!(
+                "{nodes:9} {iterations:9} {incumbent:>17} {bound:>17} {gap:9.1e} {seconds:9.3}  {event}"
+            ));
+        }
     }
 
     pub fn log_iterate(&self, measures: &Measures, offset: f64) {

@@ -1,6 +1,7 @@
 //! Settings for one solve.
 
 use super::progress::Progress;
+use crate::problem::Sense;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -77,6 +78,7 @@ with_defaults! {
         node_limit: Option<usize> = None,
         gap: f64 = 1e-4,
         vertex: bool = true,
+        sense: Sense = Sense::Minimize,
         threads: usize = 1,
         method: Method = Method::Auto,
         presolve: bool = true,
@@ -170,6 +172,11 @@ impl Options {
     /// ```
     pub fn on_progress(self, callback: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Shared(Arc::new(callback))), ..self }
+    }
+
+    /// Solvers minimise. With this, the log and the callback of an integer solve show the objective as it was written.
+    pub(crate) fn shown_in(&self, sense: Sense) -> Self {
+        Self { sense, ..self.clone() }
     }
 
     pub(crate) fn feasibility(&self) -> f64 {

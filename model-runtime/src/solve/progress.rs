@@ -5,7 +5,7 @@ use std::time::Duration;
 /// The state of a solve before an iteration.
 ///
 /// The figures describe the problem that the method is working on, which may be a presolved one or an auxiliary one
-/// that decides feasibility. None of them has been checked.
+/// that decides feasibility. Only the incumbent has been checked.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -22,6 +22,16 @@ pub struct Progress {
     pub(super) primal_residual: f64,
     pub(super) dual_residual: f64,
     pub(super) gap: f64,
+    pub(super) tree: Option<TreeProgress>,
+}
+
+/// The state of a search for integer points, with objectives in the user's sense.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TreeProgress {
+    pub nodes: usize,
+    pub incumbent: Option<f64>,
+    pub bound: Option<f64>,
+    pub gap: f64,
 }
 
 impl Progress {
@@ -45,8 +55,33 @@ impl Progress {
         self.dual_residual
     }
 
-    /// The relative distance between the primal and dual objectives.
+    /// The relative distance between the primal and dual objectives. In an integer solve it is that between the
+    /// [`incumbent`](Self::incumbent) and the [`bound`](Self::bound), and infinite until there are both.
     pub fn gap(&self) -> f64 {
-        self.gap
+        self.tree.map_or(self.gap, |tree| tree.gap)
+    }
+
+    /// The number of nodes that an integer solve has searched. It is 0 in other solves.
+    pub fn nodes(&self) -> usize {
+        self.tree.map_or(0, |tree| tree.nodes)
+    }
+
+    /// The objective of the best solution that an integer solve has found and checked.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let good_enough = model_runtime::Options::new().on_progress(|progress| match progress.incumbent() {
+    ///     Some(cost) if cost <= 1000.0 => ControlFlow::Break(()),
+    ///     _ => ControlFlow::Continue(()),
+    /// });
+    /// ```
+    pub fn incumbent(&self) -> Option<f64> {
+        self.tree?.incumbent
+    }
+
+    /// The objective that an integer solve has shown no solution to beat.
+    pub fn bound(&self) -> Option<f64> {
+        self.tree?.bound
     }
 }

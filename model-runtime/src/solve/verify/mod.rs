@@ -3,12 +3,14 @@
 //! Nothing here is shared with the algorithms. Every test is written so that NaN fails it.
 
 mod certificate;
+mod integer;
 mod point;
 mod smooth;
 #[cfg(test)]
 mod tests;
 
 pub(super) use certificate::{empty_bounds, farkas, flat_ray, ray};
+pub(super) use integer::{integer_feasible, integer_rows_hold};
 pub(super) use point::{Tolerances, feasible, optimal, optimal_quadratic};
 pub(super) use smooth::{smooth_feasible, stationary};
 

@@ -5,7 +5,7 @@ use crate::problem::{Bounds, Problem, Symmetric};
 use crate::solve::{Answer, StopReason};
 
 /// The share of the terms' magnitudes by which rounding alone may put a sum off.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// Values and duals earn an allowance for rounding only up to this size, unless the data shows that more is called for.
 const TRUSTED_SIZE: f64 = 1e10;
 

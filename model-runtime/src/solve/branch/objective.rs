@@ -1,0 +1,52 @@
+//! Objectives that can only take evenly spaced values.
+
+use crate::problem::Problem;
+
+/// The objective of every integer point is `offset` plus a whole multiple of `step`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Lattice {
+    offset: f64,
+    step: f64,
+}
+
+impl Lattice {
+    pub fn of(problem: &Problem, integer: &[bool]) -> Option<Self> {
+        let (mut offset, mut costs) = (problem.offset, Vec::new());
+        for (col, &cost) in problem.cost.iter().enumerate().filter(|&(_, &cost)| cost != 0.0) {
+            match problem.col_bounds[col] {
+                bounds if bounds.lo == bounds.hi => offset += cost * bounds.lo,
+                _ if integer[col] => costs.push(cost.abs()),
+                _ => return None,
+            }
+        }
+        let least = costs.iter().copied().reduce(f64::min)?;
+        [1.0, 1e-2, 1e-4, 1.0 / 720.0, least, least / 3600.0].into_iter().find_map(|unit| {
+            let divisor = costs.iter().try_fold(0, |divisor, cost| {
+                let count = cost / unit;
+                let is_whole = count < 1e12 && (count - count.round()).abs() <= 1e-14 * count;
+                is_whole.then(|| greatest_common_divisor(divisor, count.round() as u64))
+            })?;
+            Some(Self { offset, step: unit * divisor as f64 })
+        })
+    }
+
+    /// What a relaxation's `objective` may be off by, in steps.
+    fn doubt(self, objective: f64) -> f64 {
+        1e-3 + 1e-9 * (objective.abs() + self.offset.abs()) / self.step
+    }
+
+    /// The least value that a point can have where a relaxation has `bound`.
+    pub fn round_up(self, bound: f64) -> f64 {
+        bound.max(self.offset + self.step * ((bound - self.offset) / self.step - self.doubt(bound)).ceil())
+    }
+
+    /// A little above the greatest value below `objective`.
+    pub fn below(self, objective: f64) -> f64 {
+        let doubt = self.doubt(objective);
+        self.offset + self.step * (((objective - self.offset) / self.step - doubt.min(0.5)).ceil() - 1.0 + doubt)
+    }
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}

@@ -1,0 +1,161 @@
+//! The root of a tree: rounds of cuts, the first heuristics, global fixing and restarts.
+
+use super::cuts::Depth;
+use super::domain::{Empty, Inequality};
+use super::node::reduced_cost_fixings;
+use super::relaxation::Relaxed;
+use super::stage::{Finish, Role, Stage};
+use super::tree::Tree;
+use crate::solve::StopReason;
+
+/// Cutting ends after this many rounds in a row that add little to what the rounds before have gained.
+const MOST_STALLS: usize = 3;
+const LITTLE_GAIN: f64 = 5e-3;
+const MOST_CUT_AGE: usize = 2;
+const MOST_RESTARTS: usize = 6;
+
+/// Why the root's work ends early.
+pub(super) enum Exit {
+    /// No better point is left, within the gap.
+    Closed,
+    Unbounded,
+    /// The tree has to do without a solved root.
+    Failed,
+    Restart,
+    Stopped(StopReason),
+}
+
+impl From<StopReason> for Exit {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(reason)
+    }
+}
+
+impl From<Empty> for Exit {
+    fn from(_: Empty) -> Self {
+        Self::Closed
+    }
+}
+
+impl Tree<'_, '_> {
+    /// Gives the end of the search, unless a tree is needed.
+    pub fn solve_root(&mut self) -> Result<Option<Finish>, StopReason> {
+        match self.strengthen_root() {
+            Ok(()) | Err(Exit::Failed) => Ok(None),
+            Err(Exit::Closed) => Ok(Some(Finish::Bounded(self.closed_bound))),
+            Err(Exit::Unbounded) => Ok(Some(Finish::NoBound)),
+            Err(Exit::Restart) => self.restart().map(Some),
+            Err(Exit::Stopped(reason)) => Err(reason),
+        }
+    }
+
+    fn strengthen_root(&mut self) -> Result<(), Exit> {
+        self.domain.propagate()?;
+        self.search_before_root()?;
+        self.settle_root()?;
+        self.round_at_root()?;
+        if self.relaxation.is_linear() {
+            self.cut_root()?;
+        }
+        self.search_at_root()
+    }
+
+    /// Solves the root's relaxation with all that is known by now, and fixes what it can.
+    pub fn settle_root(&mut self) -> Result<(), Exit> {
+        self.ledger.monitor.poll()?;
+        self.tighten_globally()?;
+        let objective = match self.relax_fully()? {
+            Relaxed::Solved(objective) => objective,
+            Relaxed::Pruned => return Err(Exit::Closed),
+            Relaxed::Unbounded if self.root_point.is_empty() => return Err(Exit::Unbounded),
+            _ => return Err(Exit::Failed),
+        };
+        self.root_objective = objective;
+        self.root_point.clone_from(&self.relaxation.point);
+        self.root_reduced_costs = self.relaxation.reduced_costs().collect();
+        let bound = self.rounded(objective);
+        self.report_bound(bound);
+        if self.fractionals().is_empty() {
+            self.offer_relaxed(super::ledger::Source::Relaxation)?;
+        }
+        if self.closes(bound) { Err(Exit::Closed) } else { Ok(()) }
+    }
+
+    fn cut_root(&mut self) -> Result<(), Exit> {
+        self.settle_root()?;
+        let most_rounds = if self.role.is_proof() { 60 } else { 5 };
+        let (first, mut stalls, last_iteration) = (self.root_objective, 0, 5 * self.iterations() + 20_000);
+        for round in 1..=most_rounds {
+            let before = self.root_objective;
+            if self.fractionals().is_empty() || !self.relaxation.add_cuts(&self.domain, Some(Depth::Root)) {
+                break;
+            }
+            self.settle_root()?;
+            self.relaxation.age_cuts();
+            self.relaxation.retire_cuts(MOST_CUT_AGE);
+            self.settle_root()?;
+            if self.role.is_proof() {
+                self.round_by_locks(&self.fractionals())?;
+                self.ledger.monitor.log_tree(format_args!("round {round}: {} cuts", self.relaxation.num_cuts()));
+            }
+            let little = LITTLE_GAIN * (self.root_objective - first) + 1e-9 * first.abs();
+            stalls = if self.root_objective - before <= little { stalls + 1 } else { 0 };
+            if stalls >= MOST_STALLS || self.iterations() > last_iteration {
+                break;
+            }
+        }
+        self.relaxation.retire_cuts(0);
+        let problem = &self.relaxation.problem;
+        for row in self.stage.problem.num_rows()..problem.num_rows() {
+            if problem.rows.lane(row).len() <= 10 + problem.num_cols() / 20 {
+                Inequality::sides(problem, row, self.domain.tolerance).for_each(|side| self.domain.add_row(side));
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes back to the root, and fixes what the incumbent and the learnt rows allow.
+    pub fn tighten_globally(&mut self) -> Result<(), Empty> {
+        self.domain.backtrack(0);
+        self.domain.review_learnt(5000 + 2 * self.stage.problem.rows.num_entries());
+        let room = self.cutoff() - self.root_objective;
+        let fixings = reduced_cost_fixings(&self.domain, self.root_reduced_costs.iter().copied(), room);
+        fixings.into_iter().try_for_each(|change| self.domain.tighten(change))?;
+        self.domain.propagate()
+    }
+
+    /// The share of the integer columns that the domain has fixed and the problem has not.
+    pub fn fixed_share(&self) -> f64 {
+        let bounds = &self.stage.problem.col_bounds;
+        let open = self.integer_cols.iter().filter(|&&col| bounds[col].lo < bounds[col].hi);
+        open.clone().filter(|&&col| self.domain.is_fixed(col)).count() as f64 / open.count().max(1) as f64
+    }
+
+    /// At level 0: whether so much is fixed that presolving again is worth the loss of the tree.
+    pub fn should_restart(&self) -> bool {
+        let needed = match self.num_nodes {
+            0 => 0.15,
+            1..2000 => 0.3,
+            _ => return false,
+        };
+        matches!(self.role, Role::Proof { restarts, .. } if restarts < MOST_RESTARTS)
+            && self.stage.may_presolve
+            && self.fixed_share() >= needed
+    }
+
+    /// Searches the problem with the global bounds and the cuts as a new one.
+    pub fn restart(&mut self) -> Result<Finish, StopReason> {
+        let Role::Proof { restarts, closed_bound } = self.role else { return Ok(Finish::Bounded(f64::NEG_INFINITY)) };
+        self.ledger.monitor.log_tree(format_args!("restart: {:.0}% fixed", 100.0 * self.fixed_share()));
+        self.relaxation.retire_cuts(0);
+        self.relaxation.take_global_bounds(&self.domain);
+        self.queue = Default::default();
+        let role = Role::Proof { restarts: restarts + 1, closed_bound: closed_bound.min(self.closed_bound) };
+        let stage = Stage { problem: &self.relaxation.problem, ..self.stage };
+        Ok(match stage.search(role, self.guide.as_deref(), self.ledger)?.0 {
+            Finish::Bounded(bound) => Finish::Bounded(bound.min(self.closed_bound)),
+            // The root had a bound, so this is a numerical failure.
+            Finish::NoBound => Finish::Bounded(self.root_objective),
+        })
+    }
+}
