@@ -17,7 +17,7 @@ use std::{fmt, io};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Let the library choose from the problem.
+    /// Chooses by the shape of the problem, and runs the other method if the first one fails.
     #[default]
     Auto,
     /// The primal-dual interior-point method.

@@ -13,6 +13,11 @@ use std::rc::Rc;
 
 /// The simplex method solves a problem with so few entries in less time than presolve takes.
 const TINY_ENTRIES: usize = 400;
+/// Up to this product of rows and entries, the simplex method is the faster one.
+const SMALL_WORK: usize = 1_500_000;
+const LONGEST_NETWORK_COLUMN: usize = 30;
+/// Choosing a row takes time in proportion to the rows, so even the sparsest pivots lose in the end.
+const MOST_NETWORK_ROWS: usize = 30_000;
 
 /// The first suits nearly every problem. The others fail in different ways from it.
 const STRATEGIES: [Strategy; 3] = [
@@ -42,9 +47,16 @@ const STRATEGIES: [Strategy; 3] = [
     },
 ];
 
-/// Whether the simplex method is likely to be the faster one.
+/// Whether the simplex method is likely to be the faster one. It takes a few pivots for each row, and a pivot may read
+/// the whole matrix. With about two entries in each column, as in a network, it reads very little of it.
 fn suits_simplex(problem: &Problem) -> bool {
-    problem.num_rows() <= 500
+    let (num_rows, num_entries) = (problem.num_rows(), problem.rows.num_entries());
+    let is_near_network = || {
+        let mut lengths = vec![0; problem.num_cols()];
+        problem.rows.indices.iter().for_each(|&col| lengths[col as usize] += 1);
+        2 * num_entries <= 5 * lengths.len() && lengths.iter().all(|&length| length <= LONGEST_NETWORK_COLUMN)
+    };
+    num_rows.saturating_mul(num_entries) <= SMALL_WORK || (num_rows <= MOST_NETWORK_ROWS && is_near_network())
 }
 
 /// A presolved problem, and the way back from it.

@@ -24,7 +24,7 @@ impl Infeasible {
 
     #[inline(always)]
     pub fn note(&mut self, position: usize, slot: &Slot, tolerance: f64) {
-        if slot.violation() > tolerance && !self.is_listed[position] {
+        if (slot.violation() > tolerance) & !self.is_listed[position] {
             self.is_listed[position] = true;
             self.positions.push(position as u32);
         }

@@ -5,9 +5,10 @@ use super::Simplex;
 use super::vertex::State;
 
 /// A variable whose reduced cost the dual step drives towards zero.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Breakpoint {
     pub var: u32,
+    is_negative: bool,
     /// The size of its entry in the tableau's row, and the room that its reduced cost has.
     size: f64,
     room: f64,
@@ -28,18 +29,22 @@ impl Simplex {
     pub(super) fn choose_entering(&mut self, excess: f64, least_pivot: f64) -> Option<Entering> {
         let Self { vertex, tableau_row, breakpoints, group_ends, tolerances, .. } = self;
         let (sign, tolerance) = (excess.signum(), tolerances.dual);
-        let mut reach = f64::INFINITY;
-        breakpoints.clear();
+        if breakpoints.len() < tableau_row.len() {
+            breakpoints.resize(tableau_row.len(), Breakpoint::default());
+        }
+        // As in `price`, without branches.
+        let mut count = 0;
         for &(var, entry) in &*tableau_row {
             let state = vertex.states[var as usize];
             let direction = if state == State::Between { (sign * entry).signum() } else { state.direction() };
-            let size = sign * direction * entry;
-            if size > least_pivot {
-                let room = direction * vertex.reduced[var as usize];
-                breakpoints.push(Breakpoint { var, size, room });
-                if reach * size > room + tolerance {
-                    reach = (room + tolerance) / size;
-                }
+            let (size, room) = (sign * direction * entry, direction * vertex.reduced[var as usize]);
+            breakpoints[count] = Breakpoint { var, is_negative: entry < 0.0, size, room };
+            count += usize::from(size > least_pivot);
+        }
+        let (breakpoints, mut reach) = (&mut breakpoints[..count], f64::INFINITY);
+        for point in &*breakpoints {
+            if reach * point.size > point.room + tolerance {
+                reach = (point.room + tolerance) / point.size;
             }
         }
 
@@ -92,7 +97,7 @@ impl Simplex {
             let best =
                 breakpoints[start..end].iter().max_by(|a, b| a.size.total_cmp(&b.size).then(b.var.cmp(&a.var)))?;
             (best.size >= (0.1 * largest).min(1.0)).then(|| {
-                let pivot = tableau_row.iter().find(|entry| entry.0 == best.var).map_or(0.0, |entry| entry.1);
+                let pivot = if best.is_negative { -best.size } else { best.size };
                 Entering { var: best.var as usize, pivot, num_flips: start }
             })
         })

@@ -178,36 +178,27 @@ impl Simplex {
     pub(super) fn price(&mut self) {
         let Self { form, vertex, row, by_var, tableau_row, .. } = self;
         let (num_cols, states) = (form.num_cols(), &vertex.states[..]);
-        let is_wanted = |var: usize, value: f64| value.abs() > TINY && states[var] != State::Basic;
-        let work: usize = row.pattern.iter().map(|&row| form.rows.lane(row as usize).len()).sum();
-        tableau_row.clear();
-        if 3 * work > 2 * form.rows.num_entries() {
-            let products = (0..num_cols)
-                .filter(|&col| states[col] != State::Basic)
-                .map(|col| (col, form.dot_column(col, &row.values)));
-            tableau_row
-                .extend(products.filter(|(_, value)| value.abs() > TINY).map(|(col, value)| (col as u32, value)));
+        let mut work = 0;
+        for (position, factor) in row.entries() {
+            work += form.rows.lane(position).len();
+            form.rows.lane(position).for_each(|(col, value)| by_var[col] += factor * value);
+        }
+        // Every entry is written and only the wanted ones are counted, since no branch could be predicted.
+        tableau_row.resize(work.min(num_cols) + row.pattern.len() + 1, (0, 0.0));
+        let (entries, mut count) = (&mut tableau_row[..], 0);
+        let mut gather = |var: usize, value: f64| {
+            entries[count] = (var as u32, value);
+            count += usize::from((value.abs() > TINY) & (states[var] != State::Basic));
+        };
+        if 2 * work > num_cols {
+            by_var[..num_cols].iter_mut().enumerate().for_each(|(col, value)| gather(col, std::mem::take(value)));
         } else {
-            for (position, factor) in row.entries() {
-                form.rows.lane(position).for_each(|(col, value)| by_var[col] += factor * value);
-            }
-            let mut gather = |col: usize| {
-                let value = std::mem::take(&mut by_var[col]);
-                if is_wanted(col, value) {
-                    tableau_row.push((col as u32, value));
-                }
-            };
-            if 2 * work > num_cols {
-                (0..num_cols).for_each(gather);
-            } else {
-                row.pattern
-                    .iter()
-                    .for_each(|&position| form.rows.lane(position as usize).for_each(|(col, _)| gather(col)));
+            for &position in &row.pattern {
+                form.rows.lane(position as usize).for_each(|(col, _)| gather(col, std::mem::take(&mut by_var[col])));
             }
         }
-        let logicals = row.entries().map(|(position, value)| (num_cols + position, value));
-        tableau_row
-            .extend(logicals.filter(|&(var, value)| is_wanted(var, value)).map(|(var, value)| (var as u32, value)));
+        row.entries().for_each(|(position, value)| gather(num_cols + position, value));
+        tableau_row.truncate(count);
     }
 
     /// Whether the pivot, as the column gives it, agrees with what the row gave. If not, the factors are renewed.

@@ -88,6 +88,15 @@ impl Lanes {
         value
     }
 
+    pub fn retain(&mut self, lane: usize, is_kept: impl Fn(usize) -> bool) {
+        let (entries, mut len) = (self.lane_mut(lane), 0);
+        for next in 0..entries.len() {
+            entries[len] = entries[next];
+            len += usize::from(is_kept(entries[len].index as usize));
+        }
+        self.spans[lane].len = len as u32;
+    }
+
     pub fn clear(&mut self, lane: usize) {
         self.spans[lane].len = 0;
     }

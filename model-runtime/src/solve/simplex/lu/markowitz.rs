@@ -62,12 +62,14 @@ pub(super) struct Elimination {
     pub is_row_done: Vec<bool>,
     /// A smaller pivot counts as zero.
     least_pivot: f64,
-    /// The active matrix. Its rows hold only the pattern.
+    /// The active matrix. Singletons leave their entries in it, and in the nucleus its rows hold only the pattern.
     cols: Lanes,
     rows: Lanes,
     col_buckets: Buckets,
     row_buckets: Buckets,
+    /// The active entries of each row and of each column, while singletons are taken.
     counts: Vec<u32>,
+    col_counts: Vec<u32>,
     /// Of each active column, or NaN where it is not known.
     largest: Vec<f64>,
     queue: Vec<u32>,
@@ -110,7 +112,7 @@ impl Elimination {
         }
         self.rows.reset(self.counts.iter().copied());
         (0..size).for_each(|slot| {
-            self.cols.lane(slot).iter().for_each(|entry| self.rows.push(entry.index as usize, slot as u32, 0.0))
+            self.cols.lane(slot).iter().for_each(|entry| self.rows.push(entry.index as usize, slot as u32, entry.value))
         });
     }
 
@@ -121,43 +123,42 @@ impl Elimination {
     }
 
     fn take_column_singletons(&mut self) {
+        self.col_counts.clear();
+        self.col_counts.extend((0..self.counts.len()).map(|slot| self.cols.len(slot) as u32));
         self.queue.clear();
-        self.queue.extend((0..self.counts.len() as u32).filter(|&slot| self.cols.len(slot as usize) == 1));
+        self.queue.extend((0..self.counts.len() as u32).filter(|&slot| self.col_counts[slot as usize] == 1));
         while let Some(slot) = self.queue.pop() {
-            let &[pivot] = self.cols.lane(slot as usize) else { continue };
-            if pivot.value.abs() < self.least_pivot {
-                continue;
+            let only = self.cols.lane(slot as usize).iter().find(|entry| !self.is_row_done[entry.index as usize]);
+            let Some(&pivot) = only.filter(|pivot| pivot.value.abs() >= self.least_pivot) else { continue };
+            for other in self.rows.lane(pivot.index as usize).iter().filter(|other| other.index != slot) {
+                self.upper.push((other.index, pivot.index, other.value));
+                self.col_counts[other.index as usize] -= 1;
+                if self.col_counts[other.index as usize] == 1 {
+                    self.queue.push(other.index);
+                }
             }
-            self.cols.clear(slot as usize);
-            for other in
-                self.rows.lane(pivot.index as usize).iter().map(|entry| entry.index).filter(|&other| other != slot)
-            {
-                self.upper.push((other, pivot.index, self.cols.remove(other as usize, pivot.index)));
-                self.queue.extend((self.cols.len(other as usize) == 1).then_some(other));
-            }
-            self.rows.clear(pivot.index as usize);
             self.record_pivot(pivot.index as usize, slot as usize, pivot.value);
         }
     }
 
     /// Such a pivot changes no other column, so it needs no threshold.
     fn take_row_singletons(&mut self) {
-        self.queue.extend((0..self.counts.len() as u32).filter(|&row| self.rows.len(row as usize) == 1));
+        let is_singleton = |&row: &u32| self.counts[row as usize] == 1 && !self.is_row_done[row as usize];
+        self.queue.extend((0..self.counts.len() as u32).filter(is_singleton));
         while let Some(row) = self.queue.pop() {
-            let &[only] = self.rows.lane(row as usize) else { continue };
-            let (slot, column) = (only.index, self.cols.lane(only.index as usize));
-            let pivot = column.iter().find(|entry| entry.index == row).map_or(0.0, |entry| entry.value);
-            if pivot.abs() < self.least_pivot {
-                continue;
+            let only =
+                self.rows.lane(row as usize).iter().find(|entry| self.row_of_slot[entry.index as usize].is_none());
+            let Some(&pivot) = only.filter(|pivot| pivot.value.abs() >= self.least_pivot) else { continue };
+            self.record_pivot(row as usize, pivot.index as usize, pivot.value);
+            for other in
+                self.cols.lane(pivot.index as usize).iter().filter(|other| !self.is_row_done[other.index as usize])
+            {
+                self.lower.push((row, other.index, other.value / pivot.value));
+                self.counts[other.index as usize] -= 1;
+                if self.counts[other.index as usize] == 1 {
+                    self.queue.push(other.index);
+                }
             }
-            for entry in column.iter().filter(|entry| entry.index != row) {
-                self.lower.push((row, entry.index, entry.value / pivot));
-                self.rows.remove(entry.index as usize, slot);
-                self.queue.extend((self.rows.len(entry.index as usize) == 1).then_some(entry.index));
-            }
-            self.cols.clear(slot as usize);
-            self.rows.clear(row as usize);
-            self.record_pivot(row as usize, slot as usize, pivot);
         }
     }
 
@@ -170,9 +171,11 @@ impl Elimination {
         refill(&mut self.seen_in, size, 0);
         for item in (0..size).rev() {
             if self.row_of_slot[item].is_none() {
+                self.cols.retain(item, |row| !self.is_row_done[row]);
                 self.col_buckets.insert(item, self.cols.len(item));
             }
             if !self.is_row_done[item] {
+                self.rows.retain(item, |slot| self.row_of_slot[slot].is_none());
                 self.row_buckets.insert(item, self.rows.len(item));
             }
         }

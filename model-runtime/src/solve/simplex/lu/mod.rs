@@ -33,8 +33,9 @@ pub(super) struct Factors {
     upper_cols: Lanes,
     upper_rows: Lanes,
     diagonal: Vec<f64>,
-    /// The pivots of `U` in order. An update moves its pivot to the end.
+    /// The pivots of `U` in order. An update moves its pivot to the end, and leaves `NONE` in its place.
     order: Vec<u32>,
+    places: Vec<u32>,
     /// Each update's pivot, and the end of its entries.
     etas: Vec<(u32, u32)>,
     eta_entries: Vec<Entry>,
@@ -109,6 +110,9 @@ impl Factors {
             self.order.push(row as u32);
         }
 
+        self.places.resize(size, 0);
+        self.order.iter().zip(0..).for_each(|(&pivot, place)| self.places[pivot as usize] = place);
+
         let lower = lower.iter().copied().filter(|&(.., value)| value.abs() > TINY);
         self.lower_cols.rebuild(size, 0, lower.clone());
         self.lower_rows.rebuild(size, 0, lower.map(|(pivot, row, value)| (row, pivot, value)));
@@ -142,33 +146,34 @@ impl Factors {
         self.etas.len() >= MOST_UPDATES || self.etas.len() >= 20 && self.update_work > self.factor_work
     }
 
-    fn solve_lower(lanes: &Lanes, pivots: &[u32], vector: &mut Scattered, expected: f64, search: &mut Search) {
-        let triangle = Triangle { lanes, diagonal: None };
-        if is_hypersparse(vector, expected) {
-            return triangle.search(search, vector);
-        }
-        if !pivots.is_empty() {
-            triangle.sweep(pivots.iter().copied(), vector);
-            vector.rescan();
-        }
-    }
-
     /// Replaces `vector` by `B⁻¹ vector`. `expected` is a guess at the result's density.
     pub fn solve(&self, vector: &mut Scattered, expected: f64, purpose: Purpose, work: &mut Workspace) {
-        Self::solve_lower(&self.lower_cols, &self.forward_pivots, vector, expected, &mut work.search);
+        let lower = Triangle { lanes: &self.lower_cols, diagonal: None };
+        let is_swept = !is_hypersparse(vector, expected);
+        if is_swept {
+            // Nothing reads the pattern before the last sweep renews it, except for the spike.
+            lower.sweep_values(&self.forward_pivots, &mut vector.values);
+        } else {
+            lower.search(&mut work.search, vector);
+        }
         let mut start = 0;
         for &(pivot, end) in &self.etas {
             let entries = &self.eta_entries[std::mem::replace(&mut start, end as usize)..end as usize];
             let sum: f64 = entries.iter().map(|entry| entry.value * vector.values[entry.index as usize]).sum();
-            if sum != 0.0 {
+            if is_swept {
+                vector.values[pivot as usize] -= sum;
+            } else if sum != 0.0 {
                 vector.add(pivot as usize, -sum);
             }
         }
         if purpose == Purpose::Pivot {
+            if is_swept {
+                vector.rescan();
+            }
             pack(vector, &mut work.spike);
         }
         let upper = Triangle { lanes: &self.upper_cols, diagonal: Some(&self.diagonal) };
-        if is_hypersparse(vector, expected) {
+        if !is_swept && is_hypersparse(vector, expected) {
             upper.search(&mut work.search, vector);
         } else {
             upper.sweep(self.order.iter().rev().copied(), vector);
@@ -195,7 +200,13 @@ impl Factors {
                     .for_each(|entry| vector.add(entry.index as usize, -value * entry.value));
             }
         }
-        Self::solve_lower(&self.lower_rows, &self.backward_pivots, vector, expected, &mut work.search);
+        let lower = Triangle { lanes: &self.lower_rows, diagonal: None };
+        if is_hypersparse(vector, expected) {
+            lower.search(&mut work.search, vector);
+        } else if !self.backward_pivots.is_empty() {
+            lower.sweep_values(&self.backward_pivots, &mut vector.values);
+            vector.rescan();
+        }
     }
 
     /// Puts the column last solved for a pivot in `position`, whose unit vector was last solved transposed for a pivot.
@@ -215,9 +226,9 @@ impl Factors {
         self.eta_entries.extend(eta.map(|entry| Entry { value: -entry.value * old, ..*entry }));
         self.etas.push((index, self.eta_entries.len() as u32));
         self.diagonal[position] = old * pivot;
-        if let Some(place) = self.order.iter().rposition(|&other| other == index) {
-            self.order[place..].rotate_left(1);
-        }
+        let place = std::mem::replace(&mut self.places[position], self.order.len() as u32);
+        self.order[place as usize] = NONE;
+        self.order.push(index);
         self.update_entries += work.spike.len() / 2 + work.partial_row.len() + 2;
         self.update_work += 3 * self.update_entries;
     }

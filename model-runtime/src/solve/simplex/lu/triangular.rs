@@ -43,12 +43,20 @@ impl Triangle<'_> {
         true
     }
 
-    /// Settles `pivots` in order. The pattern afterwards has those of them that are not zero.
+    /// Settles `pivots` in order.
+    #[inline(always)]
+    pub fn sweep_values(&self, pivots: &[u32], values: &mut [f64]) {
+        pivots.iter().for_each(|&pivot| _ = self.settle(pivot as usize, values));
+    }
+
+    /// The same, where a pivot beyond the matrix stands for none. The pattern afterwards has those of them that are not zero.
     #[inline(always)]
     pub fn sweep(&self, pivots: impl Iterator<Item = u32>, vector: &mut Scattered) {
         vector.pattern.clear();
         for pivot in pivots {
-            if vector.values[pivot as usize] != 0.0 && self.settle(pivot as usize, &mut vector.values) {
+            if vector.values.get(pivot as usize).is_some_and(|&value| value != 0.0)
+                && self.settle(pivot as usize, &mut vector.values)
+            {
                 vector.pattern.push(pivot);
             }
         }
