@@ -15,12 +15,21 @@ const TIGHTENINGS: [f64; 4] = [1.0, 1e-2, 1e-4, 1e-6];
 const LOOSEST_TOLERANCE: f64 = 1e-7;
 const TIGHTEST_TOLERANCE: f64 = 1e-13;
 
+/// Whether anything else can still give an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// A run that takes far more pivots than usual gives way.
+    Replaceable,
+    LastResort,
+}
+
 /// A numerical failure ends a run with `Ok`, and leaves the judge unsettled. Any other reason to stop is an error.
 pub(super) struct Pivoting<'s, 'a> {
     pub original: &'a Problem,
     pub options: &'a Options,
     pub monitor: &'s mut Monitor<'a>,
     pub judge: &'s mut Judge<'a>,
+    pub role: Role,
 }
 
 impl Pivoting<'_, '_> {
@@ -30,7 +39,7 @@ impl Pivoting<'_, '_> {
             let mut simplex = self.begin("pivoting", self.original)?;
             self.finish(&mut simplex)?;
         }
-        if !self.judge.is_settled() && !self.judge.has_point() {
+        if self.role == Role::LastResort && !self.judge.is_settled() && !self.judge.has_point() {
             self.decide_feasibility()?;
         }
         Ok(())
@@ -63,7 +72,7 @@ impl Pivoting<'_, '_> {
     /// Finds an optimal vertex of the original problem from an optimal point and its duals.
     pub fn cross_over(&mut self, values: &[f64], duals: &[f64]) -> Result<(), StopReason> {
         let mut simplex = self.begin("crossing over", self.original)?;
-        match self.watched(|run| simplex.cross_over(values, duals, run)) {
+        match self.watched(usize::MAX, |run| simplex.cross_over(values, duals, run)) {
             Ok(()) => self.finish(&mut simplex),
             stopped => unless_numerical(stopped),
         }
@@ -71,15 +80,17 @@ impl Pivoting<'_, '_> {
 
     /// Iterates on the original problem, more and more exactly, until a result passes the check.
     fn finish(&mut self, simplex: &mut Simplex) -> Result<(), StopReason> {
+        let mut has_vertex = false;
         for share in TIGHTENINGS {
             simplex.tolerances = self.tolerances(share);
-            let ending = self.iterate(simplex);
-            if ending == Ok(Ending::Optimal)
-                && self.judge.offer_vertex(simplex.refined_values(), simplex.refined_duals(), simplex.basis())
-            {
+            let (ending, had_vertex) = (self.iterate(simplex), has_vertex);
+            has_vertex = ending == Ok(Ending::Optimal)
+                && self.judge.offer_vertex(simplex.refined_values(), simplex.refined_duals(), simplex.basis());
+            // On an ill-conditioned problem a violation within the tolerance can be worth much of the objective.
+            if had_vertex || (has_vertex && self.is_clean(simplex)) {
                 break;
             }
-            // A checked optimum outranks whatever else a crossover comes to.
+            // A checked optimum outranks whatever else a later run comes to.
             if self.judge.optimum().is_none() {
                 self.offer_evidence(simplex, ending);
                 if self.judge.is_settled() {
@@ -91,6 +102,11 @@ impl Pivoting<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn is_clean(&self, simplex: &Simplex) -> bool {
+        let ((primal, dual), allowed) = (simplex.violations(), self.tolerances(TIGHTENINGS[1]));
+        primal <= allowed.primal && dual <= allowed.dual
     }
 
     /// Offers what a run that gave no optimal vertex has found.
@@ -150,7 +166,11 @@ impl Pivoting<'_, '_> {
     }
 
     fn iterate(&mut self, simplex: &mut Simplex) -> Result<Ending, StopReason> {
-        let ending = self.watched(|run| simplex.solve(run));
+        let most_pivots = match self.role {
+            Role::Replaceable => simplex.iterations() + 10_000 + 20 * simplex.num_rows(),
+            Role::LastResort => usize::MAX,
+        };
+        let ending = self.watched(most_pivots, |run| simplex.solve(run));
         if self.options.log.is_some() {
             let gap = if ending == Ok(Ending::Optimal) { 0.0 } else { f64::INFINITY };
             self.monitor.log_iterate(&Measures { gap, ..measure(simplex) }, 0.0);
@@ -158,8 +178,14 @@ impl Pivoting<'_, '_> {
         ending
     }
 
-    fn watched<T>(&mut self, work: impl FnOnce(&mut Run) -> T) -> T {
-        work(&mut Run { cutoff: f64::INFINITY, watch: &mut |simplex| self.monitor.begin_pivot(|| measure(simplex)) })
+    fn watched<T>(&mut self, most_pivots: usize, work: impl FnOnce(&mut Run) -> T) -> T {
+        let watch = &mut |simplex: &Simplex| {
+            if simplex.iterations() >= most_pivots {
+                return Err(StopReason::Numerical);
+            }
+            self.monitor.begin_pivot(|| measure(simplex))
+        };
+        work(&mut Run { cutoff: f64::INFINITY, watch })
     }
 }
 

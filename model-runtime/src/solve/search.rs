@@ -4,7 +4,7 @@ use super::ipm::{Ipm, Scaling, Strategy};
 use super::judge::Judge;
 use super::kkt::Formulation;
 use super::monitor::Monitor;
-use super::pivoting::Pivoting;
+use super::pivoting::{Pivoting, Role};
 use super::presolve::{Postsolve, Presolved, presolve, presolve_quadratic};
 use super::verify::Tolerances;
 use super::{Answer, Basis, Method, Options, Report, StopReason, auxiliary};
@@ -107,7 +107,7 @@ impl<'a> Search<'a> {
     fn settle(&mut self) -> Result<(), StopReason> {
         let method = if self.hessian.is_some() { Method::Ipm } else { self.options.method };
         if let Some(basis) = self.basis.filter(|_| method != Method::Ipm) {
-            self.pivoting().solve_from(basis)?;
+            self.pivoting(Role::Replaceable).solve_from(basis)?;
             if self.judge.is_settled() {
                 return Ok(());
             }
@@ -127,7 +127,8 @@ impl<'a> Search<'a> {
                 break;
             }
             ending = match method {
-                Method::Simplex => self.by_simplex(reduced.as_ref()),
+                Method::Simplex if order.last() == Some(method) => self.by_simplex(reduced.as_ref(), Role::LastResort),
+                Method::Simplex => self.by_simplex(reduced.as_ref(), Role::Replaceable),
                 _ => self.by_interior_point(reduced.as_ref()),
             };
         }
@@ -154,17 +155,23 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn pivoting(&mut self) -> Pivoting<'_, 'a> {
-        Pivoting { original: self.original, options: self.options, monitor: &mut self.monitor, judge: &mut self.judge }
+    fn pivoting(&mut self, role: Role) -> Pivoting<'_, 'a> {
+        Pivoting {
+            original: self.original,
+            options: self.options,
+            monitor: &mut self.monitor,
+            judge: &mut self.judge,
+            role,
+        }
     }
 
-    fn by_simplex(&mut self, reduced: Option<&Reduced>) -> Result<(), StopReason> {
+    fn by_simplex(&mut self, reduced: Option<&Reduced>, role: Role) -> Result<(), StopReason> {
         // The way back to a basis of the original costs more than a slight reduction saves.
         let size = |problem: &Problem| problem.num_rows() + problem.num_cols();
         if let Some(reduced) = reduced.filter(|reduced| 20 * size(&reduced.problem) < 19 * size(self.original)) {
-            self.pivoting().solve_presolved(&reduced.problem, &reduced.postsolve)?;
+            self.pivoting(role).solve_presolved(&reduced.problem, &reduced.postsolve)?;
         }
-        self.pivoting().solve_cold()
+        self.pivoting(role).solve_cold()
     }
 
     fn by_interior_point(&mut self, reduced: Option<&Reduced>) -> Result<(), StopReason> {
@@ -178,7 +185,7 @@ impl<'a> Search<'a> {
         match self.judge.optimum().filter(|_| self.options.vertex && self.hessian.is_none()) {
             Some(Answer { values, duals, .. }) => {
                 let (values, duals) = (values.clone(), duals.clone());
-                self.pivoting().cross_over(&values, &duals)
+                self.pivoting(Role::Replaceable).cross_over(&values, &duals)
             }
             None => Ok(()),
         }

@@ -58,6 +58,14 @@ fn whole_numbers_come_out_whole() {
 }
 
 #[test]
+fn a_violation_within_the_tolerance_is_not_kept_where_it_pays() {
+    let rows: [(f64, &[f64], f64); 2] = [(-INF, &[1.0, -1.0], 0.0), (-INF, &[-1.0, 1.0 + 2f64.powi(-25)], 0.0)];
+    let wedge = problem(&[-1.0, -1.0], &[(0.0, 1.0); 2], &rows);
+    let answer = optimum(solve(&wedge, &Options::new().method(Method::Simplex).presolve(false)).outcome, "wedge");
+    assert_eq!(answer.values, [0.0, 0.0]);
+}
+
+#[test]
 fn a_crossover_that_is_stopped_leaves_the_interior_optimum() {
     let face = problem(&[1.0; 4], &[(0.0, 9.0); 4], &[(4.0, &[1.0; 4], INF)]);
     let options = Options::new().method(Method::Ipm).presolve(false);
