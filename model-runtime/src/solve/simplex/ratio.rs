@@ -66,7 +66,7 @@ impl Simplex {
             }
             while slope > tolerances.primal && taken < near && reach <= horizon {
                 let (first, mut next_reach) = (taken, beyond);
-                for next in taken..near {
+                for next in first..near {
                     let point = breakpoints[next];
                     if point.room <= reach * point.size {
                         let bounds = vertex.bounds[point.var as usize];
