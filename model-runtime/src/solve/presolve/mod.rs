@@ -21,7 +21,7 @@ mod substitution;
 mod tests;
 mod worklist;
 
-pub(super) use integer::{IntegerPresolved, Literal, Prober, presolve_integer};
+pub(super) use integer::{Conflicts, IntegerPresolved, Literal, Prober, presolve_integer};
 pub(super) use postsolve::Postsolve;
 pub(super) use quadratic::presolve_quadratic;
 

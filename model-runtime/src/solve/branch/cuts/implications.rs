@@ -1,9 +1,8 @@
 //! What the values of integer columns imply for other columns: variable bounds and conflicts.
 
-use super::cliques::Conflicts;
 use super::inequality::Inequality;
 use crate::problem::{Bounds, Col, Problem};
-use crate::solve::presolve::{Literal, Prober};
+use crate::solve::presolve::{Conflicts, Literal, Prober};
 
 const MAX_SLOPE: f64 = 1e8;
 

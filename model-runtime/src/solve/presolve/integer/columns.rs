@@ -1,4 +1,4 @@
-//! Implied integers, and binary columns that a cheaper copy makes useless.
+//! Implied integers, and values and columns that no optimum needs.
 
 use crate::problem::{Bounds, Col, Row};
 use crate::solve::presolve::arithmetic::{Interval, Side, is_whole};
@@ -40,6 +40,46 @@ impl Reducer {
                 self.make_integer(col);
             }
         }
+    }
+
+    /// An integer column need not move against its cost beyond the value that satisfies all the rows that it helps.
+    pub(super) fn drop_useless_values(&mut self) {
+        for col in (0..self.cols.len()).map(Col::new) {
+            let state = self.col(col);
+            if !state.integer || state.removed || state.bounds.hi - state.bounds.lo < 2.0 {
+                continue;
+            }
+            for side in Side::BOTH {
+                if side.sign() * self.col(col).cost >= 0.0
+                    && let Some(enough) = self.sufficient_value(col, side)
+                {
+                    let old = self.col(col).bounds;
+                    let end = old.closest_to(enough);
+                    self.narrow_col(
+                        col,
+                        if side == Side::Upper { Bounds::new(old.lo, end) } else { Bounds::new(end, old.hi) },
+                    );
+                }
+            }
+        }
+    }
+
+    /// How far towards `side` the column must go for no row to ask for more, whatever the other columns do.
+    fn sufficient_value(&mut self, col: Col, side: Side) -> Option<f64> {
+        self.spread_bound_changes();
+        let mut furthest = f64::NEG_INFINITY;
+        for (row, coefficient) in self.locks(col, side.opposite()).collect::<Vec<_>>() {
+            if self.work > self.work_limit {
+                return None;
+            }
+            let row_side = side.opposite().through(coefficient);
+            let worst = self.row(row).activity.unwrap_or_else(|| self.compute_activity(row)).extreme(row_side);
+            let rest = worst.without(coefficient * side.opposite().of(self.col(col).bounds))?;
+            let needed = side.sign() * (row_side.of(self.row(row).bounds) - rest) / coefficient;
+            furthest =
+                furthest.max(needed + worst.doubt(coefficient) / coefficient.abs() - 1e-9 / coefficient.abs().max(1.0));
+        }
+        (furthest.abs() < 1e8).then(|| side.sign() * furthest.ceil())
     }
 
     /// Of equal binary columns of which a row allows only one, the cheapest is enough.

@@ -1,10 +1,13 @@
 //! Presolve for problems with integer columns. It keeps the optimal objective, and restores values but no duals.
 
+mod cliques;
 mod columns;
+mod conflicts;
 mod prober;
 mod probing;
 mod rows;
 
+pub(in crate::solve) use conflicts::Conflicts;
 pub(in crate::solve) use prober::{Literal, Prober};
 
 use super::arithmetic::{Interval, whole_within};
@@ -76,7 +79,7 @@ impl Reducer {
             }
             self.strengthen(&check)?;
         }
-        Ok(())
+        if self.merge_cliques() { self.strengthen(&check) } else { Ok(()) }
     }
 
     /// Takes turns between the reductions that use integrality and the others.
@@ -92,6 +95,7 @@ impl Reducer {
             self.merge_parallel_rows()?;
             self.reduce_parallel_columns();
             self.fix_costlier_twins();
+            self.drop_useless_values();
             self.find_implied_integers();
             self.spread_bound_changes();
             if self.changed_rows.is_empty() && self.changed_cols.is_empty() {

@@ -11,7 +11,7 @@ const MAX_BOUND: f64 = 1e8;
 /// A bound of a continuous or wide column must gain this share of its range, or propagation may never end.
 const LEAST_GAIN: f64 = 0.05;
 /// A row is violated beyond doubt if it misses by this much, plus a share of its terms.
-const CLEAR_MISS: f64 = 1e-6;
+pub(super) const CLEAR_MISS: f64 = 1e-6;
 const MAX_WORK_PER_PROBE: usize = 50_000;
 
 /// A binary column with one of its values.

@@ -22,8 +22,7 @@ struct Tie {
 impl Reducer {
     /// Tells whether it found anything.
     pub(super) fn probe(&mut self, check: &dyn Fn() -> Result<(), Halt>) -> Result<bool, Halt> {
-        let problem = self.constraints();
-        let integer: Vec<_> = self.cols.iter().map(|state| state.integer && !state.removed).collect();
+        let (problem, integer) = self.constraints();
         let mut prober = Prober::new(&problem, &integer);
         let (mut ties, mut is_tied) = (Vec::new(), vec![false; integer.len()]);
         let (num_entries, mut last_success) = (problem.rows.num_entries(), 0);
@@ -68,20 +67,21 @@ impl Reducer {
         Ok(last_success > 0)
     }
 
-    /// The rows and bounds as they are now, in their original positions.
-    fn constraints(&self) -> Problem {
+    /// The rows, bounds and integer columns as they are now, in their original positions.
+    pub(super) fn constraints(&self) -> (Problem, Vec<bool>) {
         let mut rows = Compressed::default();
         for row in (0..self.rows.len()).map(Row::new) {
             self.matrix.rows.entries(row).for_each(|(col, value)| rows.push(col.index(), value));
             rows.finish_lane();
         }
         let row_bounds = self.rows.iter().map(|state| state.bounds).collect();
-        Problem {
+        let problem = Problem {
             rows,
             row_bounds,
             col_bounds: self.cols.iter().map(|state| state.bounds).collect(),
             ..Problem::default()
-        }
+        };
+        (problem, self.cols.iter().map(|state| state.integer && !state.removed).collect())
     }
 
     fn apply_tie(&mut self, Tie { col, leader, values }: Tie) {
