@@ -72,6 +72,25 @@ impl Mixed {
         mixed
     }
 
+    /// Binary columns in short rows that forbid or require pairs of values.
+    fn random_logical(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed);
+        let mut mixed = Self::dense(&[], [(); 9].map(|()| (f64::from(rng.i32(-9..=2)), 1.0, true)));
+        for _ in 0..rng.usize(6..=20) {
+            let (mut row, unit) = ([0.0; 9], [1.0, -1.0, 2.5][rng.usize(..3)]);
+            (0..rng.usize(2..=4)).for_each(|_| row[rng.usize(..9)] = if rng.u8(..6) == 0 { -unit } else { unit });
+            let limit = unit + row.iter().filter(|&&value| value == -unit).sum::<f64>();
+            let other = if rng.u8(..12) == 0 { limit } else { -unit * INF };
+            mixed.add_row(&row, Bounds::new(limit.min(other), limit.max(other)));
+        }
+        mixed
+    }
+
+    /// Three in four are `random`, and the others `random_logical`.
+    pub fn of_any_kind(seed: u64) -> Self {
+        if seed.is_multiple_of(4) { Self::random_logical(seed) } else { Self::random(seed) }
+    }
+
     /// The least value of `cost` and a point that has it, or `None` if none is feasible. The value may be infinite.
     pub fn minimum(&self, cost: &[f64]) -> Option<(f64, Vec<f64>)> {
         let mut simplex = Simplex::new(&Problem { cost: cost.to_vec(), ..self.problem.clone() });

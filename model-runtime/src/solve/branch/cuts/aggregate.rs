@@ -13,6 +13,7 @@ const MAX_MULTIPLIER: f64 = 1e4;
 
 /// Gomory's cuts, from the rows of fractional basic variables. Short rows of the inverse give the deepest ones.
 pub(super) fn separate_tableau(generator: &mut Generator, simplex: &mut Simplex, work_limit: usize) {
+    let max_rows = MAX_TABLEAU_ROWS.min(10 + work_limit / 500);
     let (space, work_limit) = (generator.space, generator.work + work_limit);
     let position_of = |variable| match variable {
         Variable::Col(col) => col.index(),
@@ -28,7 +29,7 @@ pub(super) fn separate_tableau(generator: &mut Generator, simplex: &mut Simplex,
         multipliers.retain(|entry| entry.1.abs() > 1e-11);
         (multipliers.len() as f64 / fractionality, multipliers)
     };
-    let mut rows: Vec<_> = fractional.into_iter().take(MAX_TABLEAU_ROWS).map(inverse_row).collect();
+    let mut rows: Vec<_> = fractional.into_iter().take(max_rows).map(inverse_row).collect();
     rows.sort_by(|left, right| left.0.total_cmp(&right.0));
     for (_, multipliers) in rows {
         if generator.work > work_limit {
@@ -39,7 +40,7 @@ pub(super) fn separate_tableau(generator: &mut Generator, simplex: &mut Simplex,
     }
 }
 
-/// From each tight row, adds rows that cancel the continuous columns furthest from their bounds, until a cut is found.
+/// From each tight row, adds rows that cancel continuous columns between their bounds, and cuts from each sum.
 ///
 /// Each `round` begins at another row, so that all get their turn under the work limit.
 pub(super) fn separate_paths(generator: &mut Generator, num_rows: usize, round: usize, work_limit: usize) {
@@ -56,10 +57,11 @@ pub(super) fn separate_paths(generator: &mut Generator, num_rows: usize, round: 
         let mut path = vec![(start, 1.0)];
         loop {
             let equation = generator.combine(&path);
-            if generator.cut_from(&equation) || path.len() == MAX_PATH_LEN {
+            generator.cut_from(&equation);
+            if path.len() == MAX_PATH_LEN {
                 break;
             }
-            let Some(step) = links.next_step(space, &equation, &path, round) else { break };
+            let Some(step) = links.next_step(space, &equation, &path) else { break };
             path.push(step);
         }
     }
@@ -87,22 +89,17 @@ impl Links {
         Self(rows.transposed(space.num_cols()))
     }
 
-    fn next_step(
-        &self,
-        space: &Space,
-        equation: &[(usize, f64)],
-        path: &[(usize, f64)],
-        round: usize,
-    ) -> Option<(usize, f64)> {
-        let step = |&(col, weight): &(usize, f64)| {
-            let steps = self.0.lane(col).map(|(row, value)| (row, -weight / value)).filter(|&(row, multiplier)| {
-                (MAX_MULTIPLIER.recip()..MAX_MULTIPLIER).contains(&multiplier.abs())
-                    && path.iter().all(|used| used.0 != row)
-            });
-            let choice = round.checked_rem(steps.clone().count())?;
-            Some((space.clearance(col), steps.clone().nth(choice)?))
+    /// The shortest row that cancels a column of `equation`, with its multiplier. Short rows keep the cuts sparse.
+    fn next_step(&self, space: &Space, equation: &[(usize, f64)], path: &[(usize, f64)]) -> Option<(usize, f64)> {
+        let is_usable = |&(row, multiplier): &(usize, f64)| {
+            (MAX_MULTIPLIER.recip()..MAX_MULTIPLIER).contains(&multiplier.abs())
+                && path.iter().all(|used| used.0 != row)
         };
-        let steps = equation.iter().filter(|term| term.0 < space.num_cols()).filter_map(step);
-        steps.max_by(|left, right| left.0.total_cmp(&right.0)).map(|best| best.1)
+        let len = |step: &(usize, f64)| space.problem.rows.lane(step.0).len();
+        let shortest = |&(col, weight): &(usize, f64)| {
+            self.0.lane(col).map(|(row, value)| (row, -weight / value)).filter(is_usable).min_by_key(len)
+        };
+        // The columns that came last go first, so that the path moves on.
+        equation.iter().rev().filter(|term| term.0 < space.num_cols()).filter_map(shortest).min_by_key(len)
     }
 }

@@ -1,5 +1,6 @@
 //! Turns a sum of rows into a mixed knapsack by substituting bounds, and the knapsack's best cut back into columns.
 
+use super::effort::Family;
 use super::implications::VariableBound;
 use super::inequality::{Accumulator, Inequality};
 use super::space::{ON_BOUND, Space};
@@ -56,30 +57,45 @@ impl Knapsack {
     }
 }
 
+/// Which bound a continuous column with a variable bound is measured from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rule {
+    Closest,
+    /// The one that lets its slack drop out. In a network, this gives the cuts on the arcs into a set of nodes.
+    Vanishing,
+}
+
 /// Derives cuts, and collects those that are safe and violated.
 pub(super) struct Generator<'a> {
     pub space: &'a Space<'a>,
     /// The entries read so far.
     pub work: usize,
     sum: Accumulator,
-    cuts: Vec<Inequality>,
+    /// The family that new cuts are credited to.
+    pub family: Family,
+    cuts: Vec<(Family, Inequality)>,
 }
 
 impl<'a> Generator<'a> {
     pub fn new(space: &'a Space<'a>) -> Self {
-        Self { space, work: 0, sum: Accumulator::new(space.values.len()), cuts: Vec::new() }
+        Self { space, work: 0, sum: Accumulator::new(space.values.len()), family: Family::Bound, cuts: Vec::new() }
     }
 
-    pub fn into_cuts(self) -> Vec<Inequality> {
+    pub fn into_cuts(self) -> Vec<(Family, Inequality)> {
         self.cuts
     }
 
     /// Takes a valid inequality in the columns.
     pub fn offer(&mut self, cut: Inequality) {
         let space = self.space;
-        let max_len = 100 + space.num_cols() / 5;
+        // With few rows, the factors are small however dense the cuts.
+        let max_len = space.num_cols() / 10 + if space.problem.num_rows() < 50 { 500 } else { 100 };
+        if cut.terms.len() > 2 * max_len {
+            return;
+        }
         let cleaned = cut.cleaned(&space.bounds, &space.integer).filter(|cut| cut.terms.len() <= max_len);
-        self.cuts.extend(cleaned.filter(|cut| cut.violation(&space.values) > LEAST_EFFICACY * cut.norm().max(1.0)));
+        let violated = cleaned.filter(|cut| cut.violation(&space.values) > LEAST_EFFICACY * cut.norm().max(1.0));
+        self.cuts.extend(violated.map(|cut| (self.family, cut)));
     }
 
     /// The terms, in columns and activities, of a weighted sum of rows less their activities. They add up to zero.
@@ -97,15 +113,17 @@ impl<'a> Generator<'a> {
         entries.for_each(|(col, value)| self.sum.add(col, multiplier * value));
     }
 
-    /// Looks for a cut from each direction of an equation, and tells whether it found one.
-    pub fn cut_from(&mut self, equation: &[(usize, f64)]) -> bool {
-        let before = self.cuts.len();
-        for sign in [1.0, -1.0] {
-            self.work += 3 * equation.len();
-            let Some((knapsack, continuous)) = self.relax(equation, sign) else { continue };
+    /// Looks for a cut from each direction of an equation.
+    pub fn cut_from(&mut self, equation: &[(usize, f64)]) {
+        let has_choice = equation.iter().any(|&(var, _)| self.space.has_variable_bound(var));
+        let rules = if has_choice { &[Rule::Closest, Rule::Vanishing][..] } else { &[Rule::Closest] };
+        for (sign, rule) in rules.iter().flat_map(|&rule| [(1.0, rule), (-1.0, rule)]) {
+            self.work += equation.len();
+            let Some((knapsack, continuous)) = self.relax(equation, sign, rule) else { continue };
             if knapsack.items.iter().all(|item| (item.value - item.value.round()).abs() < ON_BOUND) {
                 continue;
             }
+            self.work += 3 * equation.len();
             let candidates = [mir::best_rounding(knapsack.clone()), cover::lifted_cover(knapsack)];
             let scored =
                 candidates.into_iter().flatten().map(|(knapsack, cut)| (knapsack.efficacy(&cut), knapsack, cut));
@@ -116,11 +134,10 @@ impl<'a> Generator<'a> {
                 self.offer(cut);
             }
         }
-        self.cuts.len() > before
     }
 
     /// The knapsack that `sign * equation <= 0` implies, and its negated continuous part as an inequality.
-    fn relax(&mut self, equation: &[(usize, f64)], sign: f64) -> Option<(Knapsack, Inequality)> {
+    fn relax(&mut self, equation: &[(usize, f64)], sign: f64, rule: Rule) -> Option<(Knapsack, Inequality)> {
         let space = self.space;
         let (mut knapsack, mut continuous) = (Knapsack::default(), Inequality::default());
         for &(var, value) in equation {
@@ -133,7 +150,9 @@ impl<'a> Generator<'a> {
                 let [below, above] = [false, true].map(|is_upper| space.distance(var, is_upper));
                 let [has_lower, has_upper] =
                     [false, true].map(|is_upper| space.variable_bound(var, is_upper).is_some());
+                let can_vanish = space.distance(var, weight < 0.0).is_finite();
                 let is_upper = match (below - above).abs() <= ON_BOUND {
+                    _ if rule == Rule::Vanishing && (has_lower || has_upper) && can_vanish => weight < 0.0,
                     true if has_lower != has_upper => has_upper,
                     true => weight < 0.0,
                     false => above < below,

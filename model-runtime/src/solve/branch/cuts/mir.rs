@@ -10,6 +10,15 @@ const MAX_QUOTIENT: f64 = 1e6;
 const MAX_DIVISORS: usize = 8;
 const MAX_COMPLEMENTS: usize = 12;
 
+/// Without a rounding instruction in the baseline target, `f64::floor` is a call that dominates the search.
+fn floor(value: f64) -> f64 {
+    let truncated = value as i32;
+    if truncated == i32::MIN || truncated == i32::MAX {
+        return value.floor();
+    }
+    f64::from(truncated - i32::from(f64::from(truncated) > value))
+}
+
 #[derive(Clone, Copy)]
 struct Rounding {
     scale: f64,
@@ -30,7 +39,7 @@ impl Rounding {
 
     fn weight(self, weight: f64) -> f64 {
         let quotient = weight * self.scale;
-        let whole = (quotient + 1e-13).floor();
+        let whole = floor(quotient + 1e-13);
         whole + (quotient - whole - self.fraction).max(0.0) / (1.0 - self.fraction)
     }
 

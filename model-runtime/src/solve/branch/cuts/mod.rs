@@ -3,6 +3,7 @@
 mod aggregate;
 mod cliques;
 mod cover;
+mod effort;
 mod implications;
 mod inequality;
 mod knapsack;
@@ -15,6 +16,7 @@ mod zero_half;
 
 use crate::problem::{Bounds, Compressed, Problem};
 use crate::solve::simplex::Simplex;
+use effort::{Effort, Family};
 use implications::Implications;
 use knapsack::Generator;
 use pool::Pool;
@@ -38,8 +40,7 @@ pub(in crate::solve) struct Separator {
     integer: Vec<bool>,
     /// The problem's own rows come first in every relaxation.
     num_model_rows: usize,
-    /// The entries that one family of cuts may read in a round at the root.
-    work_limit: usize,
+    effort: Effort,
     implications: Implications,
     pool: Pool,
     rounds: usize,
@@ -50,7 +51,7 @@ impl Separator {
         Self {
             integer: integer.to_vec(),
             num_model_rows: problem.num_rows(),
-            work_limit: 100_000 + 10 * problem.rows.num_entries(),
+            effort: Effort::new(problem.rows.num_entries()),
             implications: Implications::new(problem, integer),
             pool: Pool::default(),
             rounds: 0,
@@ -62,20 +63,25 @@ impl Separator {
     /// `simplex` has the rows of `relaxation` and is at the optimum `point`, maybe under tighter column bounds.
     pub fn separate(&mut self, simplex: &mut Simplex, relaxation: &Problem, point: &[f64], depth: Depth) -> Cuts {
         let point = &point[..relaxation.num_cols()];
-        let work_limit = if depth == Depth::Root { self.work_limit } else { self.work_limit / 20 };
         let space = Space::new(relaxation, &self.integer, point, &self.implications);
         let mut generator = Generator::new(&space);
-        self.implications.violated_bounds(point).for_each(|cut| generator.offer(cut));
-        cliques::separate(&self.implications.conflicts, point, work_limit)
-            .into_iter()
-            .for_each(|cut| generator.offer(cut));
-        aggregate::separate_paths(&mut generator, self.num_model_rows, self.rounds, work_limit);
-        if depth == Depth::Root {
-            aggregate::separate_tableau(&mut generator, simplex, 2 * work_limit);
-            zero_half::separate(&mut generator, work_limit);
+        for family in Family::ALL {
+            let Some(work_limit) = self.effort.allowance(family, depth) else { continue };
+            generator.family = family;
+            match family {
+                Family::Bound => self.implications.violated_bounds(point).for_each(|cut| generator.offer(cut)),
+                Family::Clique => cliques::separate(&self.implications.conflicts, point, work_limit)
+                    .into_iter()
+                    .for_each(|cut| generator.offer(cut)),
+                Family::Path => aggregate::separate_paths(&mut generator, self.num_model_rows, self.rounds, work_limit),
+                Family::Tableau => aggregate::separate_tableau(&mut generator, simplex, work_limit),
+                Family::ZeroHalf => zero_half::separate(&mut generator, work_limit),
+            }
         }
         self.rounds += 1;
-        generator.into_cuts().into_iter().for_each(|cut| self.pool.add(cut));
-        self.pool.select(relaxation, point, depth)
+        generator.into_cuts().into_iter().for_each(|(family, cut)| self.pool.add(family, cut));
+        let cuts = self.pool.select(relaxation, point, depth, &mut self.effort);
+        self.effort.end_round();
+        cuts
     }
 }

@@ -1,5 +1,6 @@
 //! The cuts found so far, and the choice of those worth adding.
 
+use super::effort::{Effort, Family};
 use super::inequality::Inequality;
 use super::knapsack::LEAST_EFFICACY;
 use super::space::ON_BOUND;
@@ -12,12 +13,17 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 const MAX_AGE: u32 = 30;
 const MAX_POOLED: usize = 3000;
 /// The greatest cosine between two cuts of one round.
-const MAX_PARALLELISM: f64 = 0.7;
-/// A cut must score this share of the best one.
-const LEAST_SCORE_SHARE: f64 = 0.01;
+const MAX_PARALLELISM: f64 = 0.3;
+/// A cut with this share of the best score may be closer to the others.
+const GOOD_SCORE_SHARE: f64 = 0.5;
+const MAX_GOOD_PARALLELISM: f64 = 0.9;
+/// Beyond the first few, a cut must have this share of the best score.
+const LEAST_SCORE_SHARE: f64 = 0.1;
+const FEW_CUTS: usize = 5;
 
 struct Pooled {
     cut: Inequality,
+    family: Family,
     norm: f64,
     fingerprint: u64,
     age: u32,
@@ -30,7 +36,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn add(&mut self, cut: Inequality) {
+    pub fn add(&mut self, family: Family, cut: Inequality) {
         let (norm, mut hasher) = (cut.norm(), DefaultHasher::new());
         let rounded = |value: f64| ((value / norm) as f32).to_bits();
         cut.terms.iter().for_each(|&(col, value)| (col, rounded(value)).hash(&mut hasher));
@@ -38,40 +44,45 @@ impl Pool {
         let fingerprint = hasher.finish();
         if self.fingerprints.insert(fingerprint) {
             // A cut that is never chosen soon goes.
-            self.cuts.push(Pooled { cut, norm, fingerprint, age: MAX_AGE - 3 });
+            self.cuts.push(Pooled { cut, family, norm, fingerprint, age: MAX_AGE - 3 });
         }
     }
 
     /// Deep and sparse cuts, no two of them nearly parallel.
-    pub fn select(&mut self, relaxation: &Problem, point: &[f64], depth: Depth) -> Cuts {
+    pub fn select(&mut self, relaxation: &Problem, point: &[f64], depth: Depth, effort: &mut Effort) -> Cuts {
         let (max_cuts, mut entries_left) = match depth {
             Depth::Root => (300, 1000 + 2 * point.len()),
             Depth::Node => (20, 200 + point.len() / 4),
         };
         let ranked = self.rank(&relaxation.col_bounds, point);
-        let least_score = ranked.first().map_or(0.0, |best| LEAST_SCORE_SHARE * best.0);
-        let (mut cuts, mut chosen) = (Cuts::default(), Vec::<usize>::new());
-        let mut direction = vec![0.0; point.len()];
-        for (_, position) in ranked.into_iter().take_while(|entry| entry.0 >= least_score) {
-            let Pooled { cut, norm, .. } = &self.cuts[position];
-            if chosen.len() == max_cuts || cut.terms.len() > entries_left {
+        let best_score = ranked.first().map_or(0.0, |best| best.0);
+        let mut cuts = Cuts::default();
+        // By column, the chosen cuts' positions and coefficients at unit length.
+        let mut chosen = vec![Vec::<(usize, f64)>::new(); point.len()];
+        for (score, position) in ranked {
+            let (Pooled { cut, family, norm, age, .. }, count) = (&mut self.cuts[position], cuts.bounds.len());
+            if count == max_cuts || (score < LEAST_SCORE_SHARE * best_score && count >= FEW_CUTS) {
+                break;
+            }
+            if cut.terms.len() > entries_left {
                 continue;
             }
-            cut.terms.iter().for_each(|&(col, value)| direction[col] = value / norm);
-            let is_distinct = chosen
-                .iter()
-                .map(|&other| &self.cuts[other])
-                .all(|other| other.cut.violation(&direction) + other.cut.limit <= MAX_PARALLELISM * other.norm);
-            cut.terms.iter().for_each(|&(col, _)| direction[col] = 0.0);
-            if is_distinct {
-                entries_left -= cut.terms.len();
-                cut.terms.iter().for_each(|&(col, value)| cuts.rows.push(col, value));
+            let mut products = vec![0.0; count];
+            for &(col, value) in &cut.terms {
+                chosen[col].iter().for_each(|&(other, entry)| products[other] += value * entry);
+            }
+            let limit = if score >= GOOD_SCORE_SHARE * best_score { MAX_GOOD_PARALLELISM } else { MAX_PARALLELISM };
+            if products.iter().all(|&product| product <= limit * *norm) {
+                (entries_left, *age) = (entries_left - cut.terms.len(), 0);
+                for &(col, value) in &cut.terms {
+                    cuts.rows.push(col, value);
+                    chosen[col].push((count, value / *norm));
+                }
                 cuts.rows.finish_lane();
+                effort.credit(*family, score);
                 cuts.bounds.push(Bounds::new(f64::NEG_INFINITY, cut.limit));
-                chosen.push(position);
             }
         }
-        chosen.into_iter().for_each(|position| self.cuts[position].age = 0);
         self.forget_old();
         cuts
     }

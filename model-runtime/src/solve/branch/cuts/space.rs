@@ -58,6 +58,10 @@ impl<'a> Space<'a> {
         self.variable_bounds.get(var)?[usize::from(is_upper)]
     }
 
+    pub fn has_variable_bound(&self, var: usize) -> bool {
+        self.variable_bounds.get(var).is_some_and(|sides| sides.iter().any(Option::is_some))
+    }
+
     /// The distance to the closest bound on one side, plain or variable.
     pub fn distance(&self, var: usize, is_upper: bool) -> f64 {
         let plain =

@@ -17,8 +17,8 @@ fn assert_valid(mixed: &Mixed, cut: &Inequality) {
 #[test]
 fn no_cut_removes_a_solution() {
     let mut num_cuts = 0;
-    for seed in 0..1000 {
-        let mixed = Mixed::random(seed);
+    for seed in 0..6000 {
+        let mixed = Mixed::of_any_kind(seed);
         let (mut relaxation, mut simplex) = (mixed.problem.clone(), Simplex::new(&mixed.problem));
         let mut separator = Separator::new(&mixed.problem, &mixed.integer);
         for round in 0..5 {
@@ -51,7 +51,7 @@ fn assert_finds(mixed: &Mixed, point: &[f64], family: impl Fn(&mut Generator, &I
     let space = Space::new(&mixed.problem, &mixed.integer, point, &implications);
     let mut generator = Generator::new(&space);
     family(&mut generator, &implications);
-    let cuts = generator.into_cuts();
+    let cuts: Vec<_> = generator.into_cuts().into_iter().map(|found| found.1).collect();
     cuts.iter().for_each(|cut| assert_valid(mixed, cut));
     let norm = row.iter().map(|value| value * value).sum::<f64>().sqrt();
     let is_expected = |cut: &Inequality| {
