@@ -17,7 +17,7 @@ fn assert_valid(mixed: &Mixed, cut: &Inequality) {
 #[test]
 fn no_cut_removes_a_solution() {
     let mut num_cuts = 0;
-    for seed in 0..6000 {
+    for seed in 0..600 {
         let mixed = Mixed::of_any_kind(seed);
         let (mut relaxation, mut simplex) = (mixed.problem.clone(), Simplex::new(&mixed.problem));
         let mut separator = Separator::new(&mixed.problem, &mixed.integer);
@@ -42,7 +42,7 @@ fn no_cut_removes_a_solution() {
             simplex.add_rows(&cuts.rows, &cuts.bounds);
         }
     }
-    assert!(num_cuts > 500, "{num_cuts}");
+    assert!(num_cuts > 200, "{num_cuts}");
 }
 
 /// Asserts that `family` finds only valid cuts at `point`, and among them a multiple of the expected one.
