@@ -10,6 +10,7 @@ mod derivatives;
 mod editing;
 mod explanations;
 mod hygiene;
+mod integer;
 mod kernels;
 mod keys;
 mod nonlinear;
