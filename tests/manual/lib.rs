@@ -15,6 +15,7 @@ pages! {
     derivatives: "docs/derivatives.md",
     explanations: "docs/explanations.md",
     files: "docs/files.md",
+    integer: "docs/integer.md",
     language: "docs/language.md",
     simplifying: "docs/simplifying.md",
     solving: "docs/solving.md",

@@ -78,7 +78,7 @@ impl Tree<'_, '_> {
         let mut relaxed = Relaxed::Pruned;
         if self.activate(node.path.as_ref()).is_ok() {
             if let Some(start) = node.start.as_ref().filter(|_| is_jump) {
-                self.relaxation.retire_cuts(MOST_CUT_AGE);
+                self.relaxation.retire_cuts(crate::solve::branch::tune!("AGE", MOST_CUT_AGE) as usize);
                 self.relaxation.start_from(&mut self.domain, start);
             }
             relaxed = self.relax_node()?;
@@ -113,7 +113,7 @@ impl Tree<'_, '_> {
         }
         let has_room = self.relaxation.num_cuts() < 100 + self.stage.problem.num_rows();
         let separates = has_room && self.effort.cuts < self.effort.nodes;
-        self.effort.cuts += if separates { 1000 } else { 0 };
+        self.effort.cuts += if separates { crate::solve::branch::tune!("NC", 1000) as usize } else { 0 };
         has_room && self.relaxation.add_cuts(&self.domain, separates.then_some(Depth::Node))
     }
 

@@ -5,7 +5,7 @@ use super::domain::{Domain, Inequality};
 use crate::problem::{Bounds, Col, Compressed, Problem, Row, Symmetric};
 use crate::solve::monitor::Monitor;
 use crate::solve::simplex::{Ending, Run, Simplex, Vertex};
-use crate::solve::{Basis, Outcome, Standing, StopReason, solve_quadratic};
+use crate::solve::{Answer, Basis, Outcome, Standing, StopReason, solve, solve_quadratic};
 
 /// The most cuts that wait outside the relaxation.
 const POOL_SIZE: usize = 2000;
@@ -155,6 +155,15 @@ impl<'a> Relaxation<'a> {
             Outcome::Unbounded(_) => Relaxed::Unbounded,
             Outcome::Stopped(_) | Outcome::Undefined(_) => Relaxed::Failed,
         })
+    }
+
+    /// Takes the first basis from the solver for linear programs, which presolves and may use interior points.
+    pub fn start_cold(&mut self, monitor: &mut Monitor) -> Result<(), StopReason> {
+        let report = solve(self.base, &monitor.nested().vertex(true));
+        if let Outcome::Solved(Answer { basis: Some(basis), .. }) = monitor.absorb(report)? {
+            self.simplex.set_basis(&basis);
+        }
+        Ok(())
     }
 
     /// Forgets the basis, and scales the rows afresh.

@@ -6,13 +6,15 @@ use super::node::reduced_cost_fixings;
 use super::relaxation::Relaxed;
 use super::stage::{Finish, Role, Stage};
 use super::tree::Tree;
-use crate::solve::StopReason;
+use crate::solve::{Method, StopReason};
 
 /// Cutting ends after this many rounds in a row that add little to what the rounds before have gained.
 const MOST_STALLS: usize = 3;
 const LITTLE_GAIN: f64 = 5e-3;
 const MOST_CUT_AGE: usize = 2;
 const MOST_RESTARTS: usize = 6;
+/// From this many rows, the interior-point method may be the quicker way to the first basis.
+const LARGE_ROOT: usize = 3000;
 
 /// Why the root's work ends early.
 pub(super) enum Exit {
@@ -52,6 +54,10 @@ impl Tree<'_, '_> {
     fn strengthen_root(&mut self) -> Result<(), Exit> {
         self.domain.propagate()?;
         self.search_before_root()?;
+        let is_large = self.stage.problem.num_rows() >= LARGE_ROOT && self.ledger.options.method == Method::Auto;
+        if self.role.is_proof() && self.relaxation.is_linear() && (is_large || self.ledger.options.method == Method::Ipm) {
+            self.relaxation.start_cold(&mut self.ledger.monitor)?;
+        }
         self.settle_root()?;
         self.round_at_root()?;
         if self.relaxation.is_linear() {
@@ -83,7 +89,11 @@ impl Tree<'_, '_> {
 
     fn cut_root(&mut self) -> Result<(), Exit> {
         self.settle_root()?;
-        let most_rounds = if self.role.is_proof() { 60 } else { 5 };
+        let most_rounds = match self.role {
+            Role::Proof { restarts: 0, .. } => crate::solve::branch::tune!("R0", 60) as usize,
+            Role::Proof { .. } => crate::solve::branch::tune!("R1", 10) as usize,
+            Role::Heuristic { .. } => crate::solve::branch::tune!("RH", 5) as usize,
+        };
         let (first, mut stalls, last_iteration) = (self.root_objective, 0, 5 * self.iterations() + 20_000);
         for round in 1..=most_rounds {
             let before = self.root_objective;
@@ -98,7 +108,7 @@ impl Tree<'_, '_> {
                 self.round_by_locks(&self.fractionals())?;
                 self.ledger.monitor.log_tree(format_args!("round {round}: {} cuts", self.relaxation.num_cuts()));
             }
-            let little = LITTLE_GAIN * (self.root_objective - first) + 1e-9 * first.abs();
+            let little = crate::solve::branch::tune!("LG", LITTLE_GAIN) * (self.root_objective - first) + 1e-9 * first.abs();
             stalls = if self.root_objective - before <= little { stalls + 1 } else { 0 };
             if stalls >= MOST_STALLS || self.iterations() > last_iteration {
                 break;
@@ -134,7 +144,7 @@ impl Tree<'_, '_> {
     /// At level 0: whether so much is fixed that presolving again is worth the loss of the tree.
     pub fn should_restart(&self) -> bool {
         let needed = match self.num_nodes {
-            0 => 0.15,
+            0 => crate::solve::branch::tune!("RS", 0.2),
             1..2000 => 0.3,
             _ => return false,
         };

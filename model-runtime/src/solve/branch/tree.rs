@@ -120,7 +120,7 @@ impl<'a, 'l> Tree<'a, 'l> {
             if self.should_restart() {
                 return self.restart();
             }
-            let is_bound_jump = jump % BOUND_JUMP_PERIOD == 0;
+            let is_bound_jump = jump % crate::solve::branch::tune!("BJ", BOUND_JUMP_PERIOD) as usize == 0;
             let node = if is_bound_jump { self.queue.pop_least_bound() } else { self.queue.pop_best_estimate() };
             node.map_or(Ok(()), |node| self.plunge(node))?;
         }
@@ -137,7 +137,7 @@ impl<'a, 'l> Tree<'a, 'l> {
                 continue;
             }
             let least = self.report_bound(node.bound.min(sibling.as_ref().map_or(f64::INFINITY, |node| node.bound)));
-            if step > 0 && (node.bound - least > PLUNGE_SHARE * (self.cutoff() - least) || self.is_spent()) {
+            if step > 0 && (node.bound - least > crate::solve::branch::tune!("PS", PLUNGE_SHARE) * (self.cutoff() - least) || self.is_spent()) {
                 self.queue.push(node);
                 continue;
             }
@@ -248,7 +248,8 @@ impl<'a, 'l> Tree<'a, 'l> {
         if relaxed != Relaxed::Failed || !self.relaxation.is_linear() {
             return Ok(relaxed);
         }
-        self.relaxation.reset();
+        self.ledger.monitor.log_tree(format_args!("solving a relaxation again from scratch"));
+self.relaxation.reset();
         self.relax(usize::MAX)
     }
 

@@ -39,7 +39,7 @@ impl Record {
 
     /// The iterations earned from those of the tree, more with success.
     fn allowance(self, tree_iterations: usize) -> usize {
-        let share = 0.04 + 0.4 * (self.successes + 1) as f64 / (self.calls + 2) as f64;
+        let share = crate::solve::branch::tune!("H0", 0.04) + crate::solve::branch::tune!("H1", 0.4) * (self.successes + 1) as f64 / (self.calls + 2) as f64;
         (share * tree_iterations as f64) as usize
     }
 }
@@ -77,10 +77,10 @@ impl Tree<'_, '_> {
     pub fn search_at_root(&mut self) -> Result<(), Exit> {
         self.resettle()?;
         self.round_at_root()?;
-        let (num_dives, allowed) = if self.role.is_proof() { (4, 1000 + self.iterations() / 2) } else { (1, 500) };
+        let (num_dives, allowed) = if self.role.is_proof() { (crate::solve::branch::tune!("ND", 4) as usize, 1000 + self.iterations() / 2) } else { (1, 500) };
         for _ in 0..if self.relaxation.is_linear() { num_dives } else { 1 } {
             self.resettle()?;
-            self.dive_by_next_rule(allowed)?;
+            self.dive_by_next_rule(if self.lacks_incumbent() { crate::solve::branch::tune!("DL", 4) as usize * allowed } else { allowed })?;
         }
         if self.lacks_incumbent() && self.role.is_proof() {
             self.jump(&self.root_point.clone(), 300)?;
