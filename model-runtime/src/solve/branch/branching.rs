@@ -131,7 +131,8 @@ impl Tree<'_, '_> {
                         _ => {}
                     }
                 }
-                idle += 1;
+                // Where the relaxation is so degenerate that trials gain nothing, more of them tell nothing either.
+                idle += if gains.iter().all(|&gain| gain <= 1e-9 * objective.abs()) { 3 } else { 1 };
                 if best.is_none_or(|best| score(self, candidate.col, gains) > score(self, best.0.col, best.1)) {
                     (best, idle) = (Some((candidate, gains, objectives)), 0);
                 }
@@ -156,7 +157,7 @@ impl Tree<'_, '_> {
 
     fn try_branch(&mut self, branch: Change) -> Result<Relaxed, StopReason> {
         let (level, before) = (self.domain.level(), self.iterations());
-        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1)).clamp(crate::solve::branch::tune!("SI", 40) as usize, crate::solve::branch::tune!("SJ", 300) as usize);
+        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1)).clamp(crate::solve::branch::tune!("SI", 40) as usize, crate::solve::branch::tune!("SJ", 150) as usize);
         let relaxed = if self.decide(branch).is_ok() { self.relax(most_iterations)? } else { Relaxed::Pruned };
         self.history.failures.add(branch.end, f64::from(relaxed == Relaxed::Pruned));
         if matches!(relaxed, Relaxed::Solved(_)) && self.fractionals().is_empty() {

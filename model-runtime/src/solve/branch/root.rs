@@ -8,9 +8,13 @@ use super::stage::{Finish, Role, Stage};
 use super::tree::Tree;
 use crate::solve::{Method, StopReason};
 
-/// Cutting ends after this many rounds in a row that add little to what the rounds before have gained.
-const MOST_STALLS: usize = 3;
-const LITTLE_GAIN: f64 = 5e-3;
+/// Cutting ends when this many rounds together add little to what all rounds have gained.
+const STALLED_ROUNDS: usize = 3;
+const LITTLE_GAIN: f64 = 0.01;
+/// Beyond the usual number of rounds, cutting goes on while this many of them close a good share of the open gap.
+const RECENT_ROUNDS: usize = 10;
+const GOOD_SHARE: f64 = 0.1;
+const MOST_ROUNDS: usize = 200;
 const MOST_CUT_AGE: usize = 2;
 const MOST_RESTARTS: usize = 6;
 /// From this many rows, the interior-point method may be the quicker way to the first basis.
@@ -89,14 +93,8 @@ impl Tree<'_, '_> {
 
     fn cut_root(&mut self) -> Result<(), Exit> {
         self.settle_root()?;
-        let most_rounds = match self.role {
-            Role::Proof { restarts: 0, .. } => crate::solve::branch::tune!("R0", 60) as usize,
-            Role::Proof { .. } => crate::solve::branch::tune!("R1", 10) as usize,
-            Role::Heuristic { .. } => crate::solve::branch::tune!("RH", 5) as usize,
-        };
-        let (first, mut stalls, last_iteration) = (self.root_objective, 0, 5 * self.iterations() + 20_000);
-        for round in 1..=most_rounds {
-            let before = self.root_objective;
+        let (mut objectives, last_iteration) = (vec![self.root_objective], 5 * self.iterations() + 30_000);
+        while self.is_worth_cutting(&objectives) && self.iterations() < last_iteration {
             if self.fractionals().is_empty() || !self.relaxation.add_cuts(&self.domain, Some(Depth::Root)) {
                 break;
             }
@@ -106,13 +104,9 @@ impl Tree<'_, '_> {
             self.settle_root()?;
             if self.role.is_proof() {
                 self.round_by_locks(&self.fractionals())?;
-                self.ledger.monitor.log_tree(format_args!("round {round}: {} cuts", self.relaxation.num_cuts()));
+                self.ledger.monitor.log_tree(format_args!("round {}: {} cuts", objectives.len(), self.relaxation.num_cuts()));
             }
-            let little = crate::solve::branch::tune!("LG", LITTLE_GAIN) * (self.root_objective - first) + 1e-9 * first.abs();
-            stalls = if self.root_objective - before <= little { stalls + 1 } else { 0 };
-            if stalls >= MOST_STALLS || self.iterations() > last_iteration {
-                break;
-            }
+            objectives.push(self.root_objective);
         }
         self.relaxation.retire_cuts(0);
         let problem = &self.relaxation.problem;
@@ -122,6 +116,21 @@ impl Tree<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// `objectives` has the root's objective before the first round of cuts, and after each.
+    fn is_worth_cutting(&self, objectives: &[f64]) -> bool {
+        let (rounds, now) = (objectives.len() - 1, self.root_objective);
+        let gain_of_last = |count: usize| now - objectives[rounds.saturating_sub(count)];
+        let little = LITTLE_GAIN * gain_of_last(rounds) + 1e-9 * now.abs();
+        let has_stalled = rounds >= STALLED_ROUNDS && gain_of_last(STALLED_ROUNDS) <= little;
+        let usual = match self.role {
+            Role::Proof { restarts: 0, .. } => 25,
+            Role::Proof { .. } => 10,
+            Role::Heuristic { .. } => return rounds < 5 && !has_stalled,
+        };
+        let is_closing = gain_of_last(RECENT_ROUNDS) >= GOOD_SHARE * (self.cutoff() - now).min(gain_of_last(rounds));
+        !has_stalled && (rounds < usual || is_closing && rounds < MOST_ROUNDS)
     }
 
     /// Goes back to the root, and fixes what the incumbent and the learnt rows allow.
