@@ -1,7 +1,8 @@
 //! Chooses the column to branch on: reliability branching (Achterberg, Koch and Martin, "Branching rules revisited",
 //! 2005), with conflicts and inferences to break ties (Achterberg and Berthold, "Hybrid branching", 2009).
 
-use super::domain::{Change, End};
+use super::ends::{Change, End};
+use super::ledger::Source;
 use super::relaxation::Relaxed;
 use super::tree::{Fractional, Tree};
 use crate::solve::StopReason;
@@ -146,7 +147,8 @@ impl Tree<'_, '_> {
 
     /// Trials give way as they come to dominate the work.
     fn reliability(&self) -> u32 {
-        let allowed = self.effort.nodes / 2 + if self.role.is_proof() { crate::solve::branch::tune!("SB", 30000) as usize } else { 500 };
+        let allowed = self.effort.nodes / 2
+            + if self.role.is_proof() { crate::solve::branch::tune!("SB", 30000) as usize } else { 500 };
         match self.effort.trials {
             _ if !self.relaxation.is_linear() => 0,
             spent if spent < allowed && self.role.is_proof() => crate::solve::branch::tune!("REL", RELIABLE) as u32,
@@ -157,11 +159,12 @@ impl Tree<'_, '_> {
 
     fn try_branch(&mut self, branch: Change) -> Result<Relaxed, StopReason> {
         let (level, before) = (self.domain.level(), self.iterations());
-        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1)).clamp(crate::solve::branch::tune!("SI", 40) as usize, crate::solve::branch::tune!("SJ", 150) as usize);
+        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1))
+            .clamp(crate::solve::branch::tune!("SI", 40) as usize, crate::solve::branch::tune!("SJ", 150) as usize);
         let relaxed = if self.decide(branch).is_ok() { self.relax(most_iterations)? } else { Relaxed::Pruned };
         self.history.failures.add(branch.end, f64::from(relaxed == Relaxed::Pruned));
         if matches!(relaxed, Relaxed::Solved(_)) && self.fractionals().is_empty() {
-            self.offer_relaxed(super::ledger::Source::Relaxation)?;
+            self.offer_relaxed(Source::Relaxation)?;
         }
         self.domain.backtrack(level);
         self.effort.trials += self.iterations() - before + 2;

@@ -1,7 +1,8 @@
 //! Learns from a node that failed, so that others fail sooner (Achterberg, "Conflict analysis in mixed integer
 //! programming", 2007; Witzig, Berthold and Heinz, "Experiments with conflict analysis", 2017).
 
-use super::domain::{Domain, End, Inequality};
+use super::domain::Domain;
+use super::ends::{End, Inequality};
 use std::collections::BTreeSet;
 
 /// Each conflict counts this much more than the one before.

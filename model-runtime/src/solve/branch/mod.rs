@@ -5,6 +5,7 @@ mod completion;
 mod conflict;
 mod cuts;
 mod domain;
+mod ends;
 mod heuristics;
 mod ledger;
 mod node;
@@ -111,5 +112,10 @@ fn settle_unbounded(stage: Stage, ray: Vec<f64>, ledger: &mut Ledger) -> Result<
     })
 }
 
-macro_rules! tune { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).map_or($d as f64, |v| v.parse().unwrap())) }}; } // TUNE
+macro_rules! tune {
+    ($n:literal, $d:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($n).map_or($d as f64, |v| v.parse().unwrap()))
+    }};
+} // TUNE
 use tune; // TUNE

@@ -2,7 +2,8 @@
 
 use super::branching::Choice;
 use super::cuts::Depth;
-use super::domain::{Change, Domain, Empty};
+use super::domain::{Domain, Empty};
+use super::ends::Change;
 use super::ledger::{Source, Verdict};
 use super::queue::{Node, Path};
 use super::relaxation::Relaxed;

@@ -1,6 +1,6 @@
 //! The open nodes, in order of their bounds and of their estimates.
 
-use super::domain::Change;
+use super::ends::Change;
 use super::relaxation::WarmStart;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

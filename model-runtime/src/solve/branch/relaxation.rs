@@ -1,7 +1,8 @@
 //! The continuous relaxation at a node, with the cuts that it holds for now.
 
 use super::cuts::{Depth, Separator};
-use super::domain::{Domain, Inequality};
+use super::domain::Domain;
+use super::ends::Inequality;
 use crate::problem::{Bounds, Col, Compressed, Problem, Row, Symmetric};
 use crate::solve::monitor::Monitor;
 use crate::solve::simplex::{Ending, Run, Simplex, Vertex};
@@ -164,6 +165,11 @@ impl<'a> Relaxation<'a> {
             self.simplex.set_basis(&basis);
         }
         Ok(())
+    }
+
+    /// A bound on the objective from a solve that was cut short.
+    pub fn bound_so_far(&mut self) -> Option<f64> {
+        self.is_linear().then(|| self.simplex.dual_bound()).filter(|bound| bound.is_finite())
     }
 
     /// Forgets the basis, and scales the rows afresh.

@@ -1,7 +1,9 @@
 //! The root of a tree: rounds of cuts, the first heuristics, global fixing and restarts.
 
 use super::cuts::Depth;
-use super::domain::{Empty, Inequality};
+use super::domain::Empty;
+use super::ends::Inequality;
+use super::ledger::Source;
 use super::node::reduced_cost_fixings;
 use super::relaxation::Relaxed;
 use super::stage::{Finish, Role, Stage};
@@ -51,7 +53,12 @@ impl Tree<'_, '_> {
             Err(Exit::Closed) => Ok(Some(Finish::Bounded(self.closed_bound))),
             Err(Exit::Unbounded) => Ok(Some(Finish::NoBound)),
             Err(Exit::Restart) => self.restart().map(Some),
-            Err(Exit::Stopped(reason)) => Err(reason),
+            Err(Exit::Stopped(reason)) => {
+                if let Some(bound) = self.root_point.is_empty().then(|| self.relaxation.bound_so_far()).flatten() {
+                    self.report_bound(self.rounded(bound));
+                }
+                Err(reason)
+            }
         }
     }
 
@@ -59,11 +66,14 @@ impl Tree<'_, '_> {
         self.domain.propagate()?;
         self.search_before_root()?;
         let is_large = self.stage.problem.num_rows() >= LARGE_ROOT && self.ledger.options.method == Method::Auto;
-        if self.role.is_proof() && self.relaxation.is_linear() && (is_large || self.ledger.options.method == Method::Ipm) {
+        if self.role.is_proof()
+            && self.relaxation.is_linear()
+            && (is_large || self.ledger.options.method == Method::Ipm)
+        {
             self.relaxation.start_cold(&mut self.ledger.monitor)?;
         }
         self.settle_root()?;
-        self.round_at_root()?;
+        self.search_before_cuts()?;
         if self.relaxation.is_linear() {
             self.cut_root()?;
         }
@@ -86,7 +96,7 @@ impl Tree<'_, '_> {
         let bound = self.rounded(objective);
         self.report_bound(bound);
         if self.fractionals().is_empty() {
-            self.offer_relaxed(super::ledger::Source::Relaxation)?;
+            self.offer_relaxed(Source::Relaxation)?;
         }
         if self.closes(bound) { Err(Exit::Closed) } else { Ok(()) }
     }
@@ -104,9 +114,16 @@ impl Tree<'_, '_> {
             self.settle_root()?;
             if self.role.is_proof() {
                 self.round_by_locks(&self.fractionals())?;
-                self.ledger.monitor.log_tree(format_args!("round {}: {} cuts", objectives.len(), self.relaxation.num_cuts()));
+                self.ledger.monitor.log_tree(format_args!(
+                    "round {}: {} cuts",
+                    objectives.len(),
+                    self.relaxation.num_cuts()
+                ));
             }
             objectives.push(self.root_objective);
+            if self.should_restart() && self.fixed_share() >= 0.5 {
+                return Err(Exit::Restart);
+            }
         }
         self.relaxation.retire_cuts(0);
         let problem = &self.relaxation.problem;
@@ -136,7 +153,9 @@ impl Tree<'_, '_> {
     /// Goes back to the root, and fixes what the incumbent and the learnt rows allow.
     pub fn tighten_globally(&mut self) -> Result<(), Empty> {
         self.domain.backtrack(0);
-        self.domain.review_learnt(5000 + 2 * self.stage.problem.rows.num_entries());
+        self.domain.review_learnt(
+            crate::solve::branch::tune!("PL", 5000) as usize + 2 * self.stage.problem.rows.num_entries(),
+        );
         let room = self.cutoff() - self.root_objective;
         let fixings = reduced_cost_fixings(&self.domain, self.root_reduced_costs.iter().copied(), room);
         fixings.into_iter().try_for_each(|change| self.domain.tighten(change))?;

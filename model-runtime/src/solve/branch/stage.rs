@@ -71,7 +71,9 @@ impl Stage<'_> {
         stop.get()?;
         match presolved {
             // A checked point outweighs what presolve concludes within its tolerances.
-            IntegerPresolved::Infeasible if matches!(role, Role::Proof { restarts: 0, .. }) && ledger.values().is_some() => {
+            IntegerPresolved::Infeasible
+                if matches!(role, Role::Proof { restarts: 0, .. }) && ledger.values().is_some() =>
+            {
                 self.grow_tree(role, guide.map(<[f64]>::to_vec), ledger)
             }
             IntegerPresolved::Infeasible => Ok((Finish::Bounded(f64::INFINITY), None)),
@@ -103,7 +105,19 @@ impl Stage<'_> {
         }
         let mut tree = Tree::new(self, role, guide, ledger);
         let r = tree.run(); // TUNE
- let e = &tree.effort; tree.ledger.monitor.log(format_args!("E proof {} n {} nodes {} trials {} dives {} nb {} cuts {} work {} rows {}", role.is_proof(), tree.num_nodes, e.nodes, e.trials, e.dives, e.neighbourhoods, tree.relaxation.num_cuts(), tree.domain.work, tree.domain.rows.len())); // TUNE
+        let e = &tree.effort;
+        tree.ledger.monitor.log(format_args!(
+            "E proof {} n {} nodes {} trials {} dives {} nb {} cuts {} work {} rows {}",
+            role.is_proof(),
+            tree.num_nodes,
+            e.nodes,
+            e.trials,
+            e.dives,
+            e.neighbourhoods,
+            tree.relaxation.num_cuts(),
+            tree.domain.work,
+            tree.domain.rows.len()
+        )); // TUNE
         Ok((r?, tree.found))
     }
 }

@@ -2,7 +2,8 @@
 //! 2007).
 
 use super::branching::History;
-use super::domain::{Change, Domain, Empty};
+use super::domain::{Domain, Empty};
+use super::ends::Change;
 use super::heuristics::Schedule;
 use super::ledger::{Ledger, Source, Verdict};
 use super::objective::Lattice;
@@ -137,7 +138,10 @@ impl<'a, 'l> Tree<'a, 'l> {
                 continue;
             }
             let least = self.report_bound(node.bound.min(sibling.as_ref().map_or(f64::INFINITY, |node| node.bound)));
-            if step > 0 && (node.bound - least > crate::solve::branch::tune!("PS", PLUNGE_SHARE) * (self.cutoff() - least) || self.is_spent()) {
+            if step > 0
+                && (node.bound - least > crate::solve::branch::tune!("PS", PLUNGE_SHARE) * (self.cutoff() - least)
+                    || self.is_spent())
+            {
                 self.queue.push(node);
                 continue;
             }
@@ -249,7 +253,7 @@ impl<'a, 'l> Tree<'a, 'l> {
             return Ok(relaxed);
         }
         self.ledger.monitor.log_tree(format_args!("solving a relaxation again from scratch"));
-self.relaxation.reset();
+        self.relaxation.reset();
         self.relax(usize::MAX)
     }
 
@@ -274,6 +278,9 @@ self.relaxation.reset();
 
     pub fn offer(&mut self, mut values: Vec<f64>, source: Source) -> Result<Verdict, StopReason> {
         self.integer_cols.iter().for_each(|&col| values[col] = values[col].round());
+        if matches!(source, Source::Rounding | Source::Diving | Source::Jumping) {
+            self.shift_downhill(&mut values);
+        }
         let verdict = self.ledger.offer(self.stage.lift(&values), self.role.credit(source))?;
         if verdict == Verdict::Improved {
             self.adopt(values);

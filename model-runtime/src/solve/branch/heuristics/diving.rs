@@ -1,7 +1,7 @@
 //! Rounds one column at a time and solves again (Berthold, "Primal heuristics for mixed integer programs", 2006).
 
 use crate::solve::StopReason;
-use crate::solve::branch::domain::Change;
+use crate::solve::branch::ends::Change;
 use crate::solve::branch::ledger::Source;
 use crate::solve::branch::relaxation::Relaxed;
 use crate::solve::branch::tree::{Fractional, Tree};

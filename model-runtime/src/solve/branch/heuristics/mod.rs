@@ -4,7 +4,9 @@ mod diving;
 mod jump;
 mod neighbourhood;
 mod rounding;
+mod shifting;
 
+use super::ends::Inequality;
 use super::ledger::Source;
 use super::root::Exit;
 use super::stage::Role;
@@ -39,7 +41,8 @@ impl Record {
 
     /// The iterations earned from those of the tree, more with success.
     fn allowance(self, tree_iterations: usize) -> usize {
-        let share = crate::solve::branch::tune!("H0", 0.04) + crate::solve::branch::tune!("H1", 0.4) * (self.successes + 1) as f64 / (self.calls + 2) as f64;
+        let share = crate::solve::branch::tune!("H0", 0.04)
+            + crate::solve::branch::tune!("H1", 0.4) * (self.successes + 1) as f64 / (self.calls + 2) as f64;
         (share * tree_iterations as f64) as usize
     }
 }
@@ -47,7 +50,7 @@ impl Record {
 impl Schedule {
     pub fn new(problem: &Problem) -> Self {
         let mut locks = vec![0; 2 * problem.num_cols()];
-        for side in (0..problem.num_rows()).flat_map(|row| super::domain::Inequality::sides(problem, row, 0.0)) {
+        for side in (0..problem.num_rows()).flat_map(|row| Inequality::sides(problem, row, 0.0)) {
             side.terms.iter().for_each(|(end, _)| locks[end.index()] += 1);
         }
         let columns = problem.rows.transposed(problem.num_cols());
@@ -69,7 +72,20 @@ impl Tree<'_, '_> {
         if self.lacks_incumbent() && self.role.is_proof() { self.jump(&[], 20) } else { Ok(()) }
     }
 
-    pub fn round_at_root(&mut self) -> Result<(), StopReason> {
+    /// An early incumbent can fix so many columns that the cuts are found on a far smaller problem.
+    pub fn search_before_cuts(&mut self) -> Result<(), Exit> {
+        self.round_at_root()?;
+        if matches!(self.role, Role::Proof { restarts: 0, .. })
+            && self.relaxation.is_linear()
+            && crate::solve::branch::tune!("ED", 1) > 0.0
+        {
+            self.settle_root()?;
+            self.dive_by_next_rule(1000 + self.iterations())?;
+        }
+        self.resettle()
+    }
+
+    fn round_at_root(&mut self) -> Result<(), StopReason> {
         self.round_by_locks(&self.fractionals())?;
         self.round_with_propagation()
     }
@@ -77,10 +93,18 @@ impl Tree<'_, '_> {
     pub fn search_at_root(&mut self) -> Result<(), Exit> {
         self.resettle()?;
         self.round_at_root()?;
-        let (num_dives, allowed) = if self.role.is_proof() { (crate::solve::branch::tune!("ND", 4) as usize, 1000 + self.iterations() / 2) } else { (1, 500) };
+        let (num_dives, allowed) = if self.role.is_proof() {
+            (crate::solve::branch::tune!("ND", 4) as usize, 1000 + self.iterations() / 2)
+        } else {
+            (1, 500)
+        };
         for _ in 0..if self.relaxation.is_linear() { num_dives } else { 1 } {
             self.resettle()?;
-            self.dive_by_next_rule(if self.lacks_incumbent() { crate::solve::branch::tune!("DL", 4) as usize * allowed } else { allowed })?;
+            self.dive_by_next_rule(if self.lacks_incumbent() {
+                crate::solve::branch::tune!("DL", 4) as usize * allowed
+            } else {
+                allowed
+            })?;
         }
         if self.lacks_incumbent() && self.role.is_proof() {
             self.jump(&self.root_point.clone(), 300)?;
@@ -92,8 +116,14 @@ impl Tree<'_, '_> {
             Role::Heuristic { .. } => &[],
         };
         for &kind in kinds {
-            self.resettle()?;
-            self.search_neighbourhood(kind, 2 * allowed)?;
+            for _ in 0..if kind == Neighbourhood::Shared { crate::solve::branch::tune!("RR", 3) as usize } else { 1 } {
+                let before = self.ledger.objective();
+                self.resettle()?;
+                self.search_neighbourhood(kind, 2 * allowed)?;
+                if self.ledger.objective() == before {
+                    break;
+                }
+            }
         }
         (self.effort.dives, self.effort.neighbourhoods) = (0, 0);
         self.resettle()
@@ -109,7 +139,7 @@ impl Tree<'_, '_> {
     pub fn search_at_node(&mut self, candidates: &[Fractional], is_jump: bool) -> Result<bool, StopReason> {
         let (before, tree_iterations) = (self.ledger.objective(), self.effort.nodes + self.effort.trials);
         self.round_by_locks(candidates)?;
-        if is_jump && self.role.is_proof() && self.relaxation.is_linear() {
+        if (is_jump || self.lacks_incumbent()) && self.role.is_proof() && self.relaxation.is_linear() {
             let Schedule { dives, neighbourhoods, .. } = self.schedule;
             if neighbourhoods.allowance(tree_iterations) > self.effort.neighbourhoods + 500 {
                 let is_shared = self.guide.is_some() && neighbourhoods.calls % 3 != 2;
