@@ -137,7 +137,7 @@ impl Tree<'_, '_> {
                 if best.is_none_or(|best| score(self, candidate.col, gains) > score(self, best.0.col, best.1)) {
                     (best, idle) = (Some((candidate, gains, objectives)), 0);
                 }
-                if idle >= crate::solve::branch::tune!("LA", LOOKAHEAD) as usize {
+                if idle >= LOOKAHEAD {
                     break;
                 }
             }
@@ -147,11 +147,10 @@ impl Tree<'_, '_> {
 
     /// Trials give way as they come to dominate the work.
     fn reliability(&self) -> u32 {
-        let allowed = self.effort.nodes / 2
-            + if self.role.is_proof() { crate::solve::branch::tune!("SB", 30000) as usize } else { 500 };
+        let allowed = self.effort.nodes / 2 + if self.role.is_proof() { 30_000 } else { 500 };
         match self.effort.trials {
             _ if !self.relaxation.is_linear() => 0,
-            spent if spent < allowed && self.role.is_proof() => crate::solve::branch::tune!("REL", RELIABLE) as u32,
+            spent if spent < allowed && self.role.is_proof() => RELIABLE,
             spent if spent < 2 * allowed => 1,
             _ => 0,
         }
@@ -159,8 +158,7 @@ impl Tree<'_, '_> {
 
     fn try_branch(&mut self, branch: Change) -> Result<Relaxed, StopReason> {
         let (level, before) = (self.domain.level(), self.iterations());
-        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1))
-            .clamp(crate::solve::branch::tune!("SI", 40) as usize, crate::solve::branch::tune!("SJ", 150) as usize);
+        let most_iterations = (2 * self.effort.nodes / self.num_nodes.max(1)).clamp(40, 150);
         let relaxed = if self.decide(branch).is_ok() { self.relax(most_iterations)? } else { Relaxed::Pruned };
         self.history.failures.add(branch.end, f64::from(relaxed == Relaxed::Pruned));
         if matches!(relaxed, Relaxed::Solved(_)) && self.fractionals().is_empty() {

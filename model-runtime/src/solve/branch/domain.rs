@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 const LARGEST_BOUND: f64 = 1e9;
 /// A continuous column's range must shrink to this share, or bounds could creep for ever.
 const WORTHWHILE_SHRINK: f64 = 0.7;
+/// Below the root, the same is asked of an integer column with a range this wide.
+const WIDE_RANGE: f64 = 8.0;
 
 /// What is kept up to date to tell whether a row is worth a visit. A visit computes it afresh.
 #[derive(Clone, Copy, Default)]
@@ -312,7 +314,9 @@ impl<'a> Domain<'a> {
                 _ => continue,
             };
             let (implied, needed) = if self.integer[end.col()] {
-                ((base + (slack + tolerance) / weight + 1e-9).floor(), ceiling)
+                let is_wide = (WIDE_RANGE..f64::INFINITY).contains(&(ceiling - floor)) && self.level() > 0;
+                let needed = if is_wide { floor + WORTHWHILE_SHRINK * (ceiling - floor) } else { ceiling };
+                ((base + (slack + tolerance) / weight + 1e-9).floor(), needed)
             } else {
                 let room = if slack <= 0.0 && num_infinite == 0 { 0.0 } else { slack + 1e-14 * mass };
                 let needed = match ceiling - floor {

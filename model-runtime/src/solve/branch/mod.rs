@@ -111,11 +111,3 @@ fn settle_unbounded(stage: Stage, ray: Vec<f64>, ledger: &mut Ledger) -> Result<
         _ => Outcome::Stopped(StopReason::Numerical),
     })
 }
-
-macro_rules! tune {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).map_or($d as f64, |v| v.parse().unwrap()))
-    }};
-} // TUNE
-use tune; // TUNE

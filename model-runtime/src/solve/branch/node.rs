@@ -15,7 +15,10 @@ use std::rc::Rc;
 /// Beyond this many bytes of bases in the queue, further nodes go without.
 const BASIS_MEMORY: usize = 1 << 28;
 /// A cut leaves the relaxation after it was slack at this many nodes in a row.
-const MOST_CUT_AGE: usize = 50;
+const MOST_CUT_AGE: usize = 25;
+/// The iterations at nodes that pay for a search for cuts, and for a pass over as many entries of the pool as the rows have.
+const SEPARATION_COST: usize = 1000;
+const POOL_PASS_COST: usize = 20;
 /// Beyond this size, neighbouring whole numbers cannot be told apart.
 const LARGEST_WHOLE: f64 = 4e15;
 
@@ -79,7 +82,7 @@ impl Tree<'_, '_> {
         let mut relaxed = Relaxed::Pruned;
         if self.activate(node.path.as_ref()).is_ok() {
             if let Some(start) = node.start.as_ref().filter(|_| is_jump) {
-                self.relaxation.retire_cuts(crate::solve::branch::tune!("AGE", MOST_CUT_AGE) as usize);
+                self.relaxation.retire_cuts(MOST_CUT_AGE);
                 self.relaxation.start_from(&mut self.domain, start);
             }
             relaxed = self.relax_node()?;
@@ -113,9 +116,13 @@ impl Tree<'_, '_> {
             return false;
         }
         let has_room = self.relaxation.num_cuts() < 100 + self.stage.problem.num_rows();
-        let separates = has_room && self.effort.cuts < self.effort.nodes;
-        self.effort.cuts += if separates { crate::solve::branch::tune!("NC", 1000) as usize } else { 0 };
-        has_room && self.relaxation.add_cuts(&self.domain, separates.then_some(Depth::Node))
+        if !has_room || self.effort.pool > self.effort.nodes {
+            return false;
+        }
+        let separates = self.effort.cuts < self.effort.nodes;
+        self.effort.cuts += if separates { SEPARATION_COST } else { 0 };
+        self.effort.pool += POOL_PASS_COST * self.relaxation.pool_weight();
+        self.relaxation.add_cuts(&self.domain, separates.then_some(Depth::Node))
     }
 
     /// For a relaxation whose integer columns all look whole. If rounding them loses anything, as it does where a

@@ -50,3 +50,25 @@ impl Lattice {
 fn greatest_common_divisor(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Bounds;
+
+    fn lattice(cost: &[f64], integer: &[bool]) -> Option<Lattice> {
+        let col_bounds = vec![Bounds::FREE; cost.len()];
+        Lattice::of(&Problem { cost: cost.to_vec(), offset: 0.5, col_bounds, ..Problem::default() }, integer)
+    }
+
+    #[test]
+    fn bounds_move_to_the_values_that_the_objective_can_take() {
+        let sixes = lattice(&[12.0, -18.0, 0.0], &[true, true, false]).unwrap();
+        assert_eq!([7.0, 6.5, -5.0].map(|bound| sixes.round_up(bound)), [12.5, 6.5, 0.5]);
+        assert!(sixes.round_up(6.5 + 1e-7) < 6.6, "a rounding error must not gain a step");
+        assert!([12.5, 12.5 + 1e-7, 9.0].iter().all(|&objective| (6.5..6.6).contains(&sixes.below(objective))));
+        assert_eq!(lattice(&[0.75, 1.25], &[true; 2]).unwrap().step, 0.25);
+        assert_eq!(lattice(&[1.0, 2.0], &[true, false]), None);
+        assert_eq!(lattice(&[1.0, std::f64::consts::PI], &[true; 2]), None);
+    }
+}

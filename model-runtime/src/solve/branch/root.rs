@@ -146,16 +146,15 @@ impl Tree<'_, '_> {
             Role::Proof { .. } => 10,
             Role::Heuristic { .. } => return rounds < 5 && !has_stalled,
         };
-        let is_closing = gain_of_last(RECENT_ROUNDS) >= GOOD_SHARE * (self.cutoff() - now).min(gain_of_last(rounds));
+        let open = if self.cutoff().is_finite() { self.cutoff() - now } else { gain_of_last(rounds) };
+        let is_closing = gain_of_last(RECENT_ROUNDS) >= GOOD_SHARE * open;
         !has_stalled && (rounds < usual || is_closing && rounds < MOST_ROUNDS)
     }
 
     /// Goes back to the root, and fixes what the incumbent and the learnt rows allow.
     pub fn tighten_globally(&mut self) -> Result<(), Empty> {
         self.domain.backtrack(0);
-        self.domain.review_learnt(
-            crate::solve::branch::tune!("PL", 5000) as usize + 2 * self.stage.problem.rows.num_entries(),
-        );
+        self.domain.review_learnt(3000 + 2 * self.stage.problem.rows.num_entries());
         let room = self.cutoff() - self.root_objective;
         let fixings = reduced_cost_fixings(&self.domain, self.root_reduced_costs.iter().copied(), room);
         fixings.into_iter().try_for_each(|change| self.domain.tighten(change))?;
@@ -172,7 +171,7 @@ impl Tree<'_, '_> {
     /// At level 0: whether so much is fixed that presolving again is worth the loss of the tree.
     pub fn should_restart(&self) -> bool {
         let needed = match self.num_nodes {
-            0 => crate::solve::branch::tune!("RS", 0.2),
+            0 => 0.2,
             1..2000 => 0.3,
             _ => return false,
         };

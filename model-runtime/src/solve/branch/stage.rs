@@ -104,20 +104,6 @@ impl Stage<'_> {
             return Ok((Finish::Bounded(bound), (verdict == Verdict::Improved).then(Vec::new)));
         }
         let mut tree = Tree::new(self, role, guide, ledger);
-        let r = tree.run(); // TUNE
-        let e = &tree.effort;
-        tree.ledger.monitor.log(format_args!(
-            "E proof {} n {} nodes {} trials {} dives {} nb {} cuts {} work {} rows {}",
-            role.is_proof(),
-            tree.num_nodes,
-            e.nodes,
-            e.trials,
-            e.dives,
-            e.neighbourhoods,
-            tree.relaxation.num_cuts(),
-            tree.domain.work,
-            tree.domain.rows.len()
-        )); // TUNE
-        Ok((r?, tree.found))
+        Ok((tree.run()?, tree.found))
     }
 }

@@ -43,6 +43,7 @@ pub(super) struct Effort {
     pub dives: usize,
     pub neighbourhoods: usize,
     pub cuts: usize,
+    pub pool: usize,
 }
 
 pub(super) struct Tree<'a, 'l> {
@@ -121,7 +122,7 @@ impl<'a, 'l> Tree<'a, 'l> {
             if self.should_restart() {
                 return self.restart();
             }
-            let is_bound_jump = jump % crate::solve::branch::tune!("BJ", BOUND_JUMP_PERIOD) as usize == 0;
+            let is_bound_jump = jump % BOUND_JUMP_PERIOD == 0;
             let node = if is_bound_jump { self.queue.pop_least_bound() } else { self.queue.pop_best_estimate() };
             node.map_or(Ok(()), |node| self.plunge(node))?;
         }
@@ -138,10 +139,7 @@ impl<'a, 'l> Tree<'a, 'l> {
                 continue;
             }
             let least = self.report_bound(node.bound.min(sibling.as_ref().map_or(f64::INFINITY, |node| node.bound)));
-            if step > 0
-                && (node.bound - least > crate::solve::branch::tune!("PS", PLUNGE_SHARE) * (self.cutoff() - least)
-                    || self.is_spent())
-            {
+            if step > 0 && (node.bound - least > PLUNGE_SHARE * (self.cutoff() - least) || self.is_spent()) {
                 self.queue.push(node);
                 continue;
             }
@@ -201,9 +199,16 @@ impl<'a, 'l> Tree<'a, 'l> {
         self.domain.backtrack(self.active.len());
         for (remaining, path) in missing.into_iter().enumerate().rev() {
             path.inherited.iter().try_for_each(|&change| self.domain.tighten(change))?;
-            self.domain.propagate()?;
-            self.active.push(Rc::clone(path));
-            if remaining == 0 { self.decide(path.decision) } else { self.domain.decide(path.decision) }?;
+            if remaining == 0 {
+                self.domain.propagate()?;
+                self.active.push(Rc::clone(path));
+                self.decide(path.decision)?;
+            } else {
+                // One propagation serves all the levels on the way.
+                self.active.push(Rc::clone(path));
+                self.domain.open_level();
+                self.domain.tighten(path.decision)?;
+            }
         }
         Ok(())
     }

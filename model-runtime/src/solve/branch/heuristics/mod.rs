@@ -41,8 +41,7 @@ impl Record {
 
     /// The iterations earned from those of the tree, more with success.
     fn allowance(self, tree_iterations: usize) -> usize {
-        let share = crate::solve::branch::tune!("H0", 0.04)
-            + crate::solve::branch::tune!("H1", 0.4) * (self.successes + 1) as f64 / (self.calls + 2) as f64;
+        let share = 0.04 + 0.4 * (self.successes + 1) as f64 / (self.calls + 2) as f64;
         (share * tree_iterations as f64) as usize
     }
 }
@@ -75,10 +74,7 @@ impl Tree<'_, '_> {
     /// An early incumbent can fix so many columns that the cuts are found on a far smaller problem.
     pub fn search_before_cuts(&mut self) -> Result<(), Exit> {
         self.round_at_root()?;
-        if matches!(self.role, Role::Proof { restarts: 0, .. })
-            && self.relaxation.is_linear()
-            && crate::solve::branch::tune!("ED", 1) > 0.0
-        {
+        if matches!(self.role, Role::Proof { restarts: 0, .. }) && self.relaxation.is_linear() {
             self.settle_root()?;
             self.dive_by_next_rule(1000 + self.iterations())?;
         }
@@ -93,18 +89,10 @@ impl Tree<'_, '_> {
     pub fn search_at_root(&mut self) -> Result<(), Exit> {
         self.resettle()?;
         self.round_at_root()?;
-        let (num_dives, allowed) = if self.role.is_proof() {
-            (crate::solve::branch::tune!("ND", 4) as usize, 1000 + self.iterations() / 2)
-        } else {
-            (1, 500)
-        };
+        let (num_dives, allowed) = if self.role.is_proof() { (4, 1000 + self.iterations() / 2) } else { (1, 500) };
         for _ in 0..if self.relaxation.is_linear() { num_dives } else { 1 } {
             self.resettle()?;
-            self.dive_by_next_rule(if self.lacks_incumbent() {
-                crate::solve::branch::tune!("DL", 4) as usize * allowed
-            } else {
-                allowed
-            })?;
+            self.dive_by_next_rule(if self.lacks_incumbent() { 4 * allowed } else { allowed })?;
         }
         if self.lacks_incumbent() && self.role.is_proof() {
             self.jump(&self.root_point.clone(), 300)?;
@@ -116,7 +104,7 @@ impl Tree<'_, '_> {
             Role::Heuristic { .. } => &[],
         };
         for &kind in kinds {
-            for _ in 0..if kind == Neighbourhood::Shared { crate::solve::branch::tune!("RR", 3) as usize } else { 1 } {
+            for _ in 0..if kind == Neighbourhood::Shared { 3 } else { 1 } {
                 let before = self.ledger.objective();
                 self.resettle()?;
                 self.search_neighbourhood(kind, 2 * allowed)?;

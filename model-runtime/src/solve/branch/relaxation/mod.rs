@@ -1,15 +1,19 @@
 //! The continuous relaxation at a node, with the cuts that it holds for now.
 
-use super::cuts::{Depth, Separator};
+mod pool;
+
+pub(super) use pool::WarmStart;
+
+use super::cuts::Separator;
 use super::domain::Domain;
 use super::ends::Inequality;
-use crate::problem::{Bounds, Col, Compressed, Problem, Row, Symmetric};
+use crate::problem::{Bounds, Col, Problem, Symmetric};
 use crate::solve::monitor::Monitor;
 use crate::solve::simplex::{Ending, Run, Simplex, Vertex};
-use crate::solve::{Answer, Basis, Outcome, Standing, StopReason, solve, solve_quadratic};
+use crate::solve::{Answer, Outcome, Standing, StopReason, solve, solve_quadratic};
 
-/// The most cuts that wait outside the relaxation.
-const POOL_SIZE: usize = 2000;
+use pool::{Cut, CutRecord};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Relaxed {
@@ -21,20 +25,6 @@ pub(super) enum Relaxed {
     /// The iterations ran out, at about this objective.
     Unfinished(f64),
     Failed,
-}
-
-#[derive(Clone, Copy)]
-struct CutRecord {
-    /// Rises along the rows.
-    serial: usize,
-    /// For how many solves in a row the cut has been slack.
-    age: usize,
-}
-
-/// A basis that stays usable while cuts come and go.
-pub(super) struct WarmStart {
-    uncut: Basis,
-    tight_cuts: Vec<(usize, Standing)>,
 }
 
 pub(super) struct Relaxation<'a> {
@@ -49,7 +39,8 @@ pub(super) struct Relaxation<'a> {
     pub point: Vec<f64>,
     cuts: Vec<CutRecord>,
     next_serial: usize,
-    pool: Vec<(Vec<(usize, f64)>, Bounds)>,
+    /// The cuts that have left, by serial.
+    pool: BTreeMap<usize, Cut>,
     separator: Option<Separator>,
     /// For each column, a sum and the magnitude of its terms. All zero between uses.
     sums: Vec<(f64, f64)>,
@@ -66,7 +57,7 @@ impl<'a> Relaxation<'a> {
             point: Vec::new(),
             cuts: Vec::new(),
             next_serial: 0,
-            pool: Vec::new(),
+            pool: BTreeMap::new(),
             separator: None,
             sums: vec![(0.0, 0.0); base.num_cols()],
         }
@@ -221,96 +212,4 @@ impl<'a> Relaxation<'a> {
         self.load_bounds(domain);
         self.simplex.restore(snapshot);
     }
-
-    pub fn warm_start(&self) -> WarmStart {
-        let mut uncut = self.simplex.basis();
-        let cuts = self.cuts.iter().map(|cut| cut.serial).zip(uncut.rows.drain(self.base.num_rows()..));
-        let tight_cuts = cuts.filter(|&(_, standing)| standing != Standing::Basic).collect();
-        WarmStart { uncut, tight_cuts }
-    }
-
-    pub fn start_from(&mut self, domain: &mut Domain, start: &WarmStart) {
-        self.load_bounds(domain);
-        let mut basis = start.uncut.clone();
-        basis.rows.extend(self.cuts.iter().map(|cut| {
-            let found = start.tight_cuts.binary_search_by_key(&cut.serial, |tight| tight.0);
-            found.map_or(Standing::Basic, |position| start.tight_cuts[position].1)
-        }));
-        self.simplex.set_basis(&basis);
-    }
-
-    /// At an optimum: adds the violated cuts of the pool, and new ones for a `depth`. Tells whether there were any.
-    pub fn add_cuts(&mut self, domain: &Domain, depth: Option<Depth>) -> bool {
-        let (mut rows, mut bounds) = (Compressed::default(), Vec::new());
-        if let Some(depth) = depth {
-            self.take_global_bounds(domain);
-            let separator = self.separator.get_or_insert_with(|| Separator::new(self.base, domain.integer));
-            let cuts = separator.separate(&mut self.simplex, &self.problem, &self.point, depth);
-            (rows, bounds) = (cuts.rows, cuts.bounds);
-        }
-        let most = bounds.len() + 50;
-        self.pool.retain(|(entries, sides)| {
-            let activity: f64 = entries.iter().map(|&(col, value)| value * self.point[col]).sum();
-            let violation = (activity - sides.hi).max(sides.lo - activity);
-            let norm = || entries.iter().map(|(_, value)| value * value).sum::<f64>().sqrt();
-            let returns = violation > 0.0 && bounds.len() < most && violation > 1e-3 * norm();
-            if returns {
-                push_lane(&mut rows, entries.iter().copied());
-                bounds.push(*sides);
-            }
-            !returns
-        });
-        if bounds.is_empty() {
-            return false;
-        }
-        self.simplex.add_rows(&rows, &bounds);
-        (0..bounds.len()).for_each(|row| push_lane(&mut self.problem.rows, rows.lane(row)));
-        self.cuts.extend((self.next_serial..).take(bounds.len()).map(|serial| CutRecord { serial, age: 0 }));
-        self.next_serial += bounds.len();
-        self.problem.row_bounds.extend(bounds);
-        true
-    }
-
-    /// Gives `problem` the global bounds of the integer columns.
-    pub fn take_global_bounds(&mut self, domain: &Domain) {
-        for (col, bounds) in self.problem.col_bounds.iter_mut().enumerate() {
-            *bounds = if domain.integer[col] { domain.global_bounds(col) } else { self.base.col_bounds[col] };
-        }
-    }
-
-    pub fn age_cuts(&mut self) {
-        for (row, cut) in (self.base.num_rows()..).zip(&mut self.cuts) {
-            cut.age = if self.simplex.standing(Row::new(row)) == Standing::Basic { cut.age + 1 } else { 0 };
-        }
-    }
-
-    /// Moves the slack cuts of at least this age to the pool.
-    pub fn retire_cuts(&mut self, age: usize) {
-        let first = self.base.num_rows();
-        let stays = |row: usize| {
-            row < first || self.cuts[row - first].age < age || self.simplex.standing(Row::new(row)) != Standing::Basic
-        };
-        let is_kept: Vec<bool> = (0..self.problem.num_rows()).map(stays).collect();
-        if !is_kept.contains(&false) {
-            return;
-        }
-        self.simplex.retain_rows(&is_kept);
-        let rows = std::mem::replace(&mut self.problem.rows, self.base.rows.clone());
-        let bounds = self.problem.row_bounds.split_off(first);
-        for ((row, cut), sides) in (first..).zip(std::mem::take(&mut self.cuts)).zip(bounds) {
-            if is_kept[row] {
-                push_lane(&mut self.problem.rows, rows.lane(row));
-                self.problem.row_bounds.push(sides);
-                self.cuts.push(cut);
-            } else {
-                self.pool.push((rows.lane(row).collect(), sides));
-            }
-        }
-        self.pool.drain(..self.pool.len().saturating_sub(POOL_SIZE));
-    }
-}
-
-fn push_lane(rows: &mut Compressed, entries: impl Iterator<Item = (usize, f64)>) {
-    entries.for_each(|(col, value)| rows.push(col, value));
-    rows.finish_lane();
 }
