@@ -125,7 +125,6 @@ impl Program {
 }
 
 fn check_many(seed: u64, count: usize, make: impl Fn(&mut Rng) -> Program) {
-    let count = count * std::env::var("SCALE").map_or(1, |scale| scale.parse().unwrap());
     let mut random = Rng::with_seed(seed);
     let feasible = (0..count).filter(|_| make(&mut random).check()).count();
     assert!(feasible > count / 3 && feasible < count, "{feasible} of {count} are feasible");
