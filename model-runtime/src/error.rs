@@ -2,7 +2,7 @@
 
 use crate::expr::text::ParseError;
 use crate::expr::{EvaluationError, LengthMismatch};
-use crate::io::ReadError;
+use crate::io::{ReadError, WriteError};
 use crate::model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 use std::fmt;
 
@@ -31,6 +31,8 @@ pub enum Error {
     Evaluation(EvaluationError),
     /// A model file could not be read.
     Read(ReadError),
+    /// A model could not be written.
+    Write(WriteError),
     /// A text is not an expression of the model.
     Parse(ParseError),
 }
@@ -60,6 +62,7 @@ variants! {
     Invalid(Invalid),
     Evaluation(EvaluationError),
     Read(ReadError),
+    Write(WriteError),
     Parse(ParseError),
 }
 

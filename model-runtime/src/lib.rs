@@ -35,7 +35,7 @@ pub use expr::text::{Notation, ParseError};
 pub use expr::{Class, Constant, Dynamic, Holds, Level, Linear, Nonlinear, Quadratic};
 pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
-pub use io::{ReadError, read};
+pub use io::{Format, ReadError, WriteError, read, read_from};
 pub use model::Printed;
 pub use model::{Conflict, Evaluator, Ranging, Summary};
 pub use model::{Constraint, Differentiator, Inspect, Model, NewVar, Solution, SparseMatrix};

@@ -1,4 +1,5 @@
-use super::lines::MAX_LINE_BYTES;
+use super::format::EXTENSIONS;
+use super::lines::MOST_EXPANSION;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -74,6 +75,13 @@ pub(super) struct Fault {
     pub cause: Cause,
 }
 
+impl Fault {
+    /// Gives a fault that has no place yet this line.
+    pub fn or_at(self, line: usize) -> Self {
+        Self { position: self.position.or(Some(Position::Line(line))), ..self }
+    }
+}
+
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
         Self { position: None, cause }
@@ -116,7 +124,10 @@ pub(super) enum Cause {
     Io(io::Error),
     BrokenArchive(io::Error),
     UnknownFormat,
-    LineTooLong,
+    /// The limit.
+    LineTooLong(usize),
+    /// A problem and, after a semicolon, its fix.
+    Syntax(&'static str),
     TooManyNames,
     Empty,
     CutOff,
@@ -176,12 +187,17 @@ impl fmt::Display for Cause {
         const REWRITE: &str = "write or copy the file again";
         match self {
             Self::Io(error) => write!(f, "cannot be read: {error}; check the path and its permissions"),
+            Self::BrokenArchive(error) if error.kind() == io::ErrorKind::FileTooLarge => write!(
+                f,
+                "the gzip data unpacks to over {MOST_EXPANSION} times its size; if it really is a model, unpack it first"
+            ),
             Self::BrokenArchive(error) => write!(f, "the gzip data is damaged or cut off ({error}); copy it again"),
             Self::UnknownFormat => {
-                write!(f, "the extension names no known format; use .mps, .qps or .nl, with .gz after it if compressed")
+                write!(f, "the extension names no known format; {EXTENSIONS}")
             }
-            Self::LineTooLong => {
-                write!(f, "the line is longer than {MAX_LINE_BYTES} bytes; check that this is a text file")
+            Self::Syntax(problem) => f.write_str(problem),
+            Self::LineTooLong(limit) => {
+                write!(f, "the line is longer than {limit} bytes; check that this is a text file")
             }
             Self::TooManyNames => write!(f, "there are more than {} rows or columns; split the model", u32::MAX),
             Self::Empty => write!(f, "the file holds no model; an MPS file has ROWS, COLUMNS and ENDATA"),

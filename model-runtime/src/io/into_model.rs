@@ -1,6 +1,7 @@
 //! Makes a model of what a file says.
 
-use super::{FileModel, NameTable, read_file};
+use super::error::Fault;
+use super::{FileModel, Format, NameTable, ReadError, read_file, read_stream};
 use crate::Error;
 use crate::expr::{Dynamic, Expr, Role, Stamp};
 use crate::model::Model;
@@ -10,6 +11,7 @@ use crate::model::keys::Labels;
 use crate::model::store::{Columns, Objective, Rows, Store};
 use crate::model::symbols::Symbols;
 use crate::problem::{Compressed, Curved, Problem, Product, Remainder};
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -29,7 +31,18 @@ use std::sync::Arc;
 /// # Errors
 /// [`Error::Read`], with the file, the line and the cause.
 pub fn read(path: impl AsRef<Path>) -> Result<Model<Dynamic>, Error> {
-    let path = path.as_ref();
+    into_model(read_file(path.as_ref()), path.as_ref())
+}
+
+/// Reads a model from anything, plain or gzipped. [`Model::write_to`] has an example.
+///
+/// # Errors
+/// As for [`read`]. The input is called `input` in them.
+pub fn read_from(reader: impl Read, format: Format) -> Result<Model<Dynamic>, Error> {
+    into_model(read_stream(reader, format), Path::new("input"))
+}
+
+fn into_model(read: Result<FileModel, Fault>, path: &Path) -> Result<Model<Dynamic>, Error> {
     let FileModel {
         sense,
         problem,
@@ -41,7 +54,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model<Dynamic>, Error> {
         row_names,
         integer,
         warnings,
-    } = read_file(path)?;
+    } = read.map_err(|fault| ReadError::new(path, fault))?;
     let Problem { cost, offset, rows, row_bounds, col_bounds } = problem;
     let mut symbols = Symbols::default();
     for (role, names, stamp) in [(Role::Var, col_names, variables.0), (Role::Constraint, row_names, Stamp::fresh())] {

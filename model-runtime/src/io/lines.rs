@@ -7,6 +7,9 @@ use flate2::read::MultiGzDecoder;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 pub(super) const MAX_LINE_BYTES: usize = 1 << 16;
+/// Beyond its first `FREE_BYTES`, gzip data may unpack to this many times its size. Models stay below a tenth of that.
+pub(super) const MOST_EXPANSION: u64 = 400;
+const FREE_BYTES: u64 = 1 << 24;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// A file's bytes, decompressed, and in UTF-8 if they were in UTF-16.
@@ -21,16 +24,33 @@ impl<'a> Unpacked<'a> {
         let (head, source) = peek(source).map_err(Cause::Io)?;
         let compressed = head == GZIP_MAGIC;
         let failure = if compressed { Cause::BrokenArchive } else { Cause::Io };
-        let unpacked: Box<dyn Read> = if compressed { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) };
+        let unpacked: Box<dyn Read> = if compressed { Box::new(Unpacking { decoder: MultiGzDecoder::new(source.take(u64::MAX)), unpacked: 0 }) } else { Box::new(source) };
         let transcoded: Box<dyn Read> = Box::new(transcode(unpacked).map_err(failure)?);
         Ok(Self { reader: BufReader::with_capacity(MAX_LINE_BYTES, transcoded), failure })
     }
 }
 
+/// Stops a small file from unpacking into an endless one.
+struct Unpacking<R> {
+    /// The `Take` only counts.
+    decoder: MultiGzDecoder<io::Take<R>>,
+    unpacked: u64,
+}
+
+impl<R: Read> Read for Unpacking<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.decoder.read(buffer)?;
+        self.unpacked += count as u64;
+        let packed = u64::MAX - self.decoder.get_ref().limit();
+        if self.unpacked > FREE_BYTES + MOST_EXPANSION * packed { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(count) }
+    }
+}
+
 /// Calls `visit` with the number and the text of each line, and gives the number of lines.
-pub(super) fn for_each_line(
+pub(super) fn for_each_line<E: Into<Fault>>(
     source: impl Read,
-    mut visit: impl FnMut(usize, &str) -> Result<(), Cause>,
+    longest: usize,
+    mut visit: impl FnMut(usize, &str) -> Result<(), E>,
 ) -> Result<usize, Fault> {
     let Unpacked { mut reader, failure } = Unpacked::new(source)?;
 
@@ -39,7 +59,7 @@ pub(super) fn for_each_line(
             Ok(text) => visit(number, text),
             Err(_) => visit(number, &WINDOWS_1252.decode_without_bom_handling(bytes).0),
         }
-        .map_err(|cause| cause.at(number))
+        .map_err(|error| error.into().or_at(number))
     };
     let mut number = 1;
     // The start of a line that straddles two blocks.
@@ -56,7 +76,7 @@ pub(super) fn for_each_line(
         for end in memchr::memchr2_iter(b'\n', b'\r', block) {
             let mut line = &block[start..end];
             if !carried.is_empty() {
-                carry(&mut carried, line).map_err(|cause| cause.at(number))?;
+                carry(&mut carried, line, longest).map_err(|cause| cause.at(number))?;
                 line = &carried;
             }
             if !(after_carriage_return && line.is_empty() && block[end] == b'\n') {
@@ -67,7 +87,7 @@ pub(super) fn for_each_line(
             carried.clear();
             start = end + 1;
         }
-        carry(&mut carried, &block[start..]).map_err(|cause| cause.at(number))?;
+        carry(&mut carried, &block[start..], longest).map_err(|cause| cause.at(number))?;
         let length = block.len();
         reader.consume(length);
     }
@@ -78,9 +98,9 @@ pub(super) fn for_each_line(
 }
 
 /// Appends to a line, up to the limit on its length.
-pub(super) fn carry(carried: &mut Vec<u8>, more: &[u8]) -> Result<(), Cause> {
-    if carried.len() + more.len() > MAX_LINE_BYTES {
-        return Err(Cause::LineTooLong);
+pub(super) fn carry(carried: &mut Vec<u8>, more: &[u8], longest: usize) -> Result<(), Cause> {
+    if carried.len() + more.len() > longest {
+        return Err(Cause::LineTooLong(longest));
     }
     carried.extend_from_slice(more);
     Ok(())

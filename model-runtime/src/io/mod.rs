@@ -1,16 +1,22 @@
 //! Model files.
 
 mod error;
+mod format;
 mod into_model;
 mod lines;
+mod lp;
 mod mps;
 mod names;
 mod nl;
 mod number;
+mod semi_continuous;
 mod warning;
+mod write;
 
 pub use error::ReadError;
-pub use into_model::read;
+pub use format::Format;
+pub use into_model::{read, read_from};
+pub use write::WriteError;
 pub(crate) use names::NameTable;
 pub(crate) use warning::Warning;
 
@@ -18,6 +24,7 @@ use crate::expr::{Id, Stamp, Var};
 use crate::problem::{Col, Curved, Problem, Sense};
 use error::{Cause, Fault};
 use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 /// What a model file says, as plain data.
@@ -52,32 +59,42 @@ impl Variables {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Format {
-    Mps,
-    Nl,
+/// Reads the file at `path` in the format that its extension names.
+fn read_file(path: &Path) -> Result<FileModel, Fault> {
+    let format = Format::of_path(path).ok_or(Cause::UnknownFormat)?;
+    let file = File::open(path).map_err(Cause::Io)?;
+    match format {
+        Format::Nl => nl::read(file, Some(path)),
+        Format::Mps if file.metadata().is_ok_and(|metadata| metadata.is_file()) => mps::read(file),
+        _ => read_stream(file, format),
+    }
 }
 
-impl Format {
-    fn of(path: &Path) -> Result<Self, Cause> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.') {
-            Some((_, "mps" | "qps")) => Ok(Self::Mps),
-            Some((_, "nl")) => Ok(Self::Nl),
-            _ => Err(Cause::UnknownFormat),
+fn read_stream(mut source: impl Read, format: Format) -> Result<FileModel, Fault> {
+    match format {
+        Format::Lp => lp::read(source),
+        Format::Nl => nl::read(source, None),
+        Format::Mps | Format::FixedMps => mps::read(Replay { source: &mut source, seen: Cursor::default() }),
+    }
+}
+
+/// Keeps what has been read, because finding an MPS file's layout may take a second pass.
+struct Replay<'a> {
+    source: &'a mut dyn Read,
+    seen: Cursor<Vec<u8>>,
+}
+
+impl Read for Replay<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.seen.read(buffer)? {
+            0 => self.source.read(buffer).and_then(|count| self.seen.write(&buffer[..count])),
+            count => Ok(count),
         }
     }
 }
 
-/// Reads the file at `path` in the format that its extension names.
-pub(crate) fn read_file(path: &Path) -> Result<FileModel, ReadError> {
-    let read = || -> Result<FileModel, Fault> {
-        let format = Format::of(path)?;
-        let file = File::open(path).map_err(Cause::Io)?;
-        match format {
-            Format::Mps => mps::read(file),
-            Format::Nl => nl::read(file, Some(path)),
-        }
-    };
-    read().map_err(|fault| ReadError::new(path, fault))
+impl Seek for Replay<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.seen.seek(position)
+    }
 }

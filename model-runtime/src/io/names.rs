@@ -1,4 +1,4 @@
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use std::hash::BuildHasher;
 
 /// Distinct names in one buffer, found by position or by text.
@@ -16,6 +16,31 @@ fn name_at<'a>(text: &'a str, ends: &[usize], position: usize) -> &'a str {
 }
 
 impl NameTable {
+    /// Distinct names for `len` things. A `wish` is granted to the first that has it; every other thing gets the first
+    /// free one of its `fallback`s, which are numbered from 1.
+    pub(super) fn distinct<'a>(len: usize, wish: impl Fn(usize) -> Option<&'a str>, fallback: impl Fn(usize, usize) -> String) -> Self {
+        let (mut granted, mut table) = (Self::default(), Self::default());
+        let is_granted: Vec<bool> = (0..len).map(|position| wish(position).is_some_and(|name| granted.position(name).is_none() && granted.push(name).is_some())).collect();
+        if granted.len() == len {
+            return granted;
+        }
+        // Many things may share their fallbacks, and must not each try all that are taken.
+        let mut attempts: HashMap<String, usize> = HashMap::new();
+        for (position, is_granted) in is_granted.into_iter().enumerate() {
+            let is_free = |name: &str| granted.position(name).is_none() && table.position(name).is_none();
+            let mut name = wish(position).filter(|_| is_granted).map_or_else(|| fallback(position, 1), str::to_owned);
+            if !is_granted && !is_free(&name) {
+                let attempt = attempts.entry(fallback(position, 1 << 20)).or_insert(1);
+                while !is_free(&name) {
+                    *attempt += 1;
+                    name = fallback(position, *attempt);
+                }
+            }
+            table.push(&name);
+        }
+        table
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }

@@ -10,6 +10,7 @@ mod edit;
 pub(crate) mod error;
 mod evaluator;
 mod explain;
+pub(crate) mod export;
 mod failure;
 mod family;
 pub(crate) mod functions;

@@ -77,7 +77,7 @@ impl Store {
     }
 
     /// The nonlinear terms of the objective or of the rows as trees, in the order of their lanes.
-    fn trees(&self, curved: &Curved, of_objective: bool) -> Vec<Remainder> {
+    pub(super) fn trees(&self, curved: &Curved, of_objective: bool) -> Vec<Remainder> {
         let ((tables, factor), mut terms) = (self.tables(of_objective), curved.remaining.clone());
         for table in tables {
             terms.extend(table.lanes.iter().enumerate().filter_map(|(member, &lane)| {

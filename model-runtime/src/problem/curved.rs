@@ -62,3 +62,17 @@ impl Symmetric {
         Self { lower }
     }
 }
+
+/// One product for each lane and pair of variables, and none that is zero.
+pub(crate) fn merged_products(products: &[Product<Col>]) -> Vec<Product<Col>> {
+    let mut products = products.to_vec();
+    products.sort_by_key(|term| (term.lane, term.corner()));
+    products.dedup_by(|next, kept| {
+        let is_repeat = (next.lane, next.corner()) == (kept.lane, kept.corner());
+        kept.weight += if is_repeat { next.weight } else { 0.0 };
+        is_repeat
+    });
+    products.retain(|product| product.weight != 0.0);
+    products
+}
+

@@ -8,7 +8,7 @@ mod smooth;
 mod sparse;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use curved::{Curved, Product, Remainder, Symmetric};
+pub(crate) use curved::{Curved, Product, Remainder, Symmetric, merged_products};
 pub(crate) use index::{Col, Row};
 pub(crate) use pattern::Pattern;
 pub(crate) use smooth::{Context, Smooth, Terms, Undefined};

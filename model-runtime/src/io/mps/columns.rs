@@ -20,6 +20,7 @@ pub(super) struct BoundType {
     lower: Side,
     upper: Side,
     integer: bool,
+    allows_zero: bool,
 }
 
 impl BoundType {
@@ -36,12 +37,11 @@ impl BoundType {
             ("LI", (FromRecord, Kept, true)),
             ("UI", (Kept, FromRecord, true)),
         ];
-        const UNSUPPORTED: [(&str, &str); 2] = [("SC", "semi-continuous columns"), ("SI", "semi-integer columns")];
-        match (keyword(code, &TYPES), keyword(code, &UNSUPPORTED)) {
-            (Some((lower, upper, integer)), _) => Ok(Self { lower, upper, integer }),
-            (None, Some(feature)) => Err(Cause::Unsupported(code.into(), feature)),
-            (None, None) => Err(Cause::UnknownWord(code.into(), "UP, LO, FX, FR, MI, PL, BV, LI or UI")),
+        if let Some(integer) = keyword(code, &[("SC", false), ("SI", true)]) {
+            return Ok(Self { lower: Kept, upper: FromRecord, integer, allows_zero: true });
         }
+        let unknown = || Cause::UnknownWord(code.into(), "UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI");
+        keyword(code, &TYPES).map(|(lower, upper, integer)| Self { lower, upper, integer, allows_zero: false }).ok_or_else(unknown)
     }
 
     pub fn takes_value(self) -> bool {
@@ -55,6 +55,7 @@ struct Column {
     lower: Option<f64>,
     upper: Option<f64>,
     integer: bool,
+    allows_zero: bool,
     /// The line of its last bound, or else of its first entry.
     line: usize,
 }
@@ -102,7 +103,7 @@ impl Columns {
             self.columns[position].integer |= integer;
             position
         } else {
-            self.columns.push(Column { cost: None, lower: None, upper: None, integer, line });
+            self.columns.push(Column { cost: None, lower: None, upper: None, integer, allows_zero: false, line });
             self.names.push(name).ok_or(Cause::TooManyNames)?
         };
         if current.is_some() {
@@ -138,7 +139,10 @@ impl Columns {
     pub fn bound(&mut self, col: Col, kind: BoundType, value: f64, line: usize) -> bool {
         let column = &mut self.columns[col.index()];
         column.integer |= kind.integer;
+        column.allows_zero |= kind.allows_zero;
         column.line = line;
+        // Old files write 0 for a semi-continuous column without an upper bound.
+        let value = if kind.allows_zero && value == 0.0 && column.lower.is_none_or(|lower| lower >= 0.0) { f64::INFINITY } else { value };
         let apply = |side: Side, slot: &mut Option<f64>| {
             let new = match side {
                 Side::Kept => return false,
@@ -152,6 +156,11 @@ impl Columns {
 
     pub fn bounds(&self, warnings: &mut Warnings) -> Vec<Bounds> {
         self.columns.iter().map(|column| column.bounds(warnings)).collect()
+    }
+
+    /// The columns that may be zero too, each with its line.
+    pub fn semi_continuous(&self) -> Vec<(Col, usize)> {
+        (0..).map(Col).zip(&self.columns).filter(|(_, column)| column.allows_zero).map(|(col, column)| (col, column.line)).collect()
     }
 
     pub fn integer_flags(&self) -> Vec<bool> {

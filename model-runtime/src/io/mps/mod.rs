@@ -11,10 +11,13 @@ mod tests;
 
 use super::FileModel;
 use super::error::Fault;
-use super::lines::for_each_line;
+use super::lines::{MAX_LINE_BYTES, for_each_line};
 use fields::Layout;
 use parser::Parser;
 use std::io::{Read, Seek};
+
+/// Starts the comment that gives a range's upper end where no number in RANGES reaches it to the last bit.
+pub(super) const EXACT_UPPER_END: &str = "* the exact upper end of";
 
 /// Reads the free layout, and failing that the fixed one.
 ///
@@ -40,6 +43,6 @@ pub(super) fn read(mut source: impl Read + Seek) -> Result<FileModel, Fault> {
 
 fn read_as(layout: Layout, source: impl Read) -> Result<FileModel, Fault> {
     let mut parser = Parser::new(layout);
-    let num_lines = for_each_line(source, |number, line| parser.read_line(number, line))?;
+    let num_lines = for_each_line(source, MAX_LINE_BYTES, |number, line| parser.read_line(number, line))?;
     parser.finish(num_lines)
 }

@@ -80,6 +80,9 @@ impl Parser {
         if text.eq_ignore_ascii_case("*SENSE:Maximize") {
             self.maximum_comment = Some(number);
         }
+        if let Some(rest) = line.strip_prefix(super::EXACT_UPPER_END) {
+            self.rows.note_exact_end(rest);
+        }
         if line.starts_with('*') || matches!(text.as_bytes(), [] | [b'*' | b'$'] | [b'*' | b'$', b' ' | b'\t', ..]) {
             return Ok(());
         }
@@ -253,7 +256,7 @@ impl Parser {
             return Err(self.malformed());
         }
         let col = Col::new(position.ok_or_else(|| Cause::UnknownColumn(name.into()))?);
-        let value = if number.is_empty() { 0.0 } else { parse_limit(number)? };
+        let value = if number.is_empty() { f64::INFINITY } else { parse_limit(number)? };
         if !self.bound_set.admits(record.owner) {
             self.warn(Quirk::ExtraSet);
         } else if self.columns.bound(col, kind, value, self.line) {
@@ -299,7 +302,8 @@ impl Parser {
             col_bounds: columns.bounds(&mut warnings),
         };
         let (curved_objective, curved_rows) = quadratics.finish(&mut warnings)?;
-        Ok(FileModel {
+        let semi_continuous = columns.semi_continuous();
+        let mut model = FileModel {
             sense: self.sense.unwrap_or_default(),
             problem,
             curved_objective,
@@ -309,8 +313,11 @@ impl Parser {
             integer: columns.integer_flags(),
             col_names: columns.names,
             row_names,
-            warnings: warnings.into_sorted(),
-        })
+            warnings: Vec::new(),
+        };
+        model.allow_zero(semi_continuous, &mut warnings)?;
+        model.warnings = warnings.into_sorted();
+        Ok(model)
     }
 }
 

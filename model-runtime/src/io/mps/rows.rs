@@ -17,6 +17,7 @@ pub(super) struct Constraint {
     relation: Relation,
     pub rhs: Option<f64>,
     pub range: Option<f64>,
+    exact_end: Option<f64>,
 }
 
 impl Constraint {
@@ -33,7 +34,11 @@ impl Constraint {
             (Relation::AtLeast, None) => Bounds::new(rhs, f64::INFINITY),
             (Relation::Equal, Some(range)) => Bounds::new(rhs + range.min(0.0), rhs + range.max(0.0)),
             (Relation::AtMost, Some(range)) => Bounds::new(rhs - range.abs(), rhs),
-            (Relation::AtLeast, Some(range)) => Bounds::new(rhs, rhs + range.abs()),
+            (Relation::AtLeast, Some(range)) => {
+                // A comment may only settle the rounding: after an edit of the numbers it no longer counts.
+                let is_near = |exact: &f64| (rhs + range.abs() - exact).abs() <= 2.0 * f64::EPSILON * range.abs();
+                Bounds::new(rhs, self.exact_end.filter(is_near).unwrap_or(rhs + range.abs()))
+            }
         }
     }
 }
@@ -68,12 +73,21 @@ impl Rows {
         }
         if let Some(relation) = relation {
             self.names.push(name).ok_or(Cause::TooManyNames)?;
-            self.constraints.push(Constraint { relation, rhs: None, range: None });
+            self.constraints.push(Constraint { relation, rhs: None, range: None, exact_end: None });
         } else {
             self.free_names.push(name).ok_or(Cause::TooManyNames)?;
             self.free_lines.push(line);
         }
         Ok(())
+    }
+
+    /// `text` has a row's name and a number, or else is a comment like any other.
+    pub fn note_exact_end(&mut self, text: &str) {
+        if let Some((name, number)) = text.trim_ascii().split_once(' ')
+            && let Some(row) = self.names.position(name)
+        {
+            self.constraints[row].exact_end = number.parse().ok().filter(|end: &f64| end.is_finite());
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<Target> {

@@ -12,6 +12,8 @@ mod segments;
 #[cfg(test)]
 mod tests;
 
+pub(super) use names::beside;
+
 use super::FileModel;
 use super::error::Fault;
 use header::Header;

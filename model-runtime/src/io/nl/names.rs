@@ -2,7 +2,7 @@
 
 use crate::io::NameTable;
 use crate::io::error::Cause;
-use crate::io::lines::for_each_line;
+use crate::io::lines::{MAX_LINE_BYTES, for_each_line};
 use crate::io::warning::{Quirk, Warnings};
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -34,9 +34,9 @@ pub(super) fn find(listed: Listed, model: Option<&Path>, warnings: &mut Warnings
     names
 }
 
-fn beside(model: &Path, extension: &str) -> PathBuf {
-    let is_compressed = model.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    if is_compressed { model.with_extension("").with_extension(extension) } else { model.with_extension(extension) }
+/// The file that belongs to `model` and has this extension.
+pub(in crate::io) fn beside(model: &Path, extension: &str) -> PathBuf {
+    if crate::io::format::is_compressed(model) { model.with_extension("").with_extension(extension) } else { model.with_extension(extension) }
 }
 
 fn read(listed: Listed, path: &Path) -> Option<NameTable> {
@@ -50,6 +50,6 @@ fn read(listed: Listed, path: &Path) -> Option<NameTable> {
         }
         Ok(())
     };
-    for_each_line(File::open(path).ok()?, visit).ok()?;
+    for_each_line(File::open(path).ok()?, MAX_LINE_BYTES, visit).ok()?;
     (names.len() == listed.count && (extra == 0 || extra == listed.extra)).then_some(names)
 }

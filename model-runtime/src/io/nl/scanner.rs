@@ -1,7 +1,7 @@
 //! Gives the text and the binary form one face: records, each an optional key and some numbers.
 
 use crate::io::error::{Cause, Excerpt, Fault, Position};
-use crate::io::lines::{Unpacked, carry};
+use crate::io::lines::{MAX_LINE_BYTES, Unpacked, carry};
 use crate::io::number::parse_number;
 use std::io::{BufRead, ErrorKind, Read};
 
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
         }
         let mut name = Vec::new();
         for _ in 0..self.count()? {
-            carry(&mut name, &self.bytes::<1>()?)?;
+            carry(&mut name, &self.bytes::<1>()?, MAX_LINE_BYTES)?;
         }
         Ok(name)
     }
@@ -158,7 +158,7 @@ impl<'a> Scanner<'a> {
             let block = self.source.reader.buffer();
             let end = memchr::memchr2(b'\n', b'\r', block);
             let len = end.unwrap_or(block.len());
-            carry(&mut self.line, &block[..len])?;
+            carry(&mut self.line, &block[..len], MAX_LINE_BYTES)?;
             let ending = block.get(len).copied();
             self.consume(len + usize::from(end.is_some()));
             if ending == Some(b'\r') && self.peek()? == Some(b'\n') {

@@ -5,7 +5,7 @@ use super::family::{Family, Work};
 use crate::diff::{Failure, Tape};
 use crate::expr::template::Table;
 use crate::expr::{Definitions, Expr, Graph, Kind, NodeId, Var, evaluate_all};
-use crate::problem::{Col, Curved, Product, Remainder};
+use crate::problem::{Col, Curved, Product, Remainder, merged_products};
 
 /// The terms of some functions, as they come from a model.
 pub(crate) struct Terms<'a> {
@@ -71,7 +71,7 @@ impl Part {
         let recorded = remaining.iter().zip(&exprs).map(|(term, &expr)| (term.lane as usize, term.weight, expr));
         let buffer_len = families.iter().map(|family| family.buffer_len(context.threads)).max();
         Self {
-            quadratic: merged(&terms.curved.quadratic),
+            quadratic: merged_products(&terms.curved.quadratic),
             tape: (!exprs.is_empty()).then(|| Tape::new(num_cols, num_lanes, recorded, context.definitions)),
             work: Work { threads: context.threads, buffer: vec![0.0; buffer_len.unwrap_or(0)] },
             families,
@@ -157,18 +157,6 @@ impl Part {
         }
         Ok(())
     }
-}
-
-/// One product for each lane and pair of variables.
-fn merged(products: &[Product<Col>]) -> Vec<Product<Col>> {
-    let mut products = products.to_vec();
-    products.sort_by_key(|term| (term.lane, term.corner()));
-    products.dedup_by(|next, kept| {
-        let is_repeat = (next.lane, next.corner()) == (kept.lane, kept.corner());
-        kept.weight += if is_repeat { next.weight } else { 0.0 };
-        is_repeat
-    });
-    products
 }
 
 fn take<'a>(places: &mut &'a [u32], count: usize) -> &'a [u32] {

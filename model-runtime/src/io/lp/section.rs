@@ -1,0 +1,64 @@
+//! The words that open the sections of an LP file.
+
+use crate::problem::Sense;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Section {
+    Start,
+    Objective(Sense),
+    Constraints,
+    Bounds,
+    Integers,
+    Binaries,
+    SemiContinuous,
+    /// The feature that it declares.
+    Unsupported(&'static str),
+    End,
+}
+
+/// Longer phrases come before those that they start with.
+const KEYWORDS: [(&[&str], Section); 12] = [
+    (&["minimize", "minimise", "minimum", "min"], Section::Objective(Sense::Minimize)),
+    (&["maximize", "maximise", "maximum", "max"], Section::Objective(Sense::Maximize)),
+    (&["subject to", "such that", "s.t.", "st.", "st"], Section::Constraints),
+    (&["bounds", "bound"], Section::Bounds),
+    (&["general constraints", "general constraint", "gencons"], Section::Unsupported("general constraints")),
+    (&["generals", "general", "gen", "integers", "integer"], Section::Integers),
+    (&["binaries", "binary", "bin"], Section::Binaries),
+    (&["semi-continuous", "semis", "semi"], Section::SemiContinuous),
+    (&["sos1", "sos2", "sos"], Section::Unsupported("special ordered sets")),
+    (&["lazy constraints", "user cuts"], Section::Unsupported("lazy constraints and user cuts")),
+    (&["pwlobj", "pwl"], Section::Unsupported("piecewise-linear sections")),
+    (&["end"], Section::End),
+];
+
+/// Whether a name could be taken for a keyword, here or by another reader.
+pub(in crate::io) fn is_keyword(name: &str) -> bool {
+    let phrases = KEYWORDS.iter().flat_map(|(phrases, _)| *phrases).chain(&["free", "int"]);
+    name.len() <= 11 && phrases.flat_map(|phrase| phrase.split(' ')).any(|word| word.eq_ignore_ascii_case(name))
+}
+
+/// What follows `phrase` at the start of `line`.
+fn after<'a>(phrase: &str, line: &'a str) -> Option<&'a str> {
+    phrase.split(' ').try_fold(line, |rest, word| {
+        let (start, rest) = rest.trim_start().split_at_checked(word.len())?;
+        (start.eq_ignore_ascii_case(word) && rest.chars().next().is_none_or(|next| next.is_whitespace() || next == ':')).then_some(rest)
+    })
+}
+
+impl Section {
+    /// The section that `line` opens, and the rest of the line.
+    pub fn opened_by(self, line: &str) -> Option<(Self, &str)> {
+        let first = line.trim_start().bytes().next()?.to_ascii_lowercase();
+        let candidates = KEYWORDS.iter().filter(|(phrases, _)| phrases[0].as_bytes()[0] == first || first == b'i' || first == b'u');
+        let (section, rest) = candidates.flat_map(|(phrases, section)| phrases.iter().map(move |phrase| (phrase, *section)))
+            .find_map(|(phrase, section)| Some((section, after(phrase, line)?.trim_start())))?;
+        match (self, section) {
+            (Self::Start, _) | (Self::Objective(_), Self::Constraints) => Some((section, rest.strip_prefix(':').unwrap_or(rest))),
+            // The word is the name of a row or of a variable.
+            _ if rest.starts_with([':', '<', '>', '=']) || after("free", rest).is_some() => None,
+            (_, Self::Objective(_)) if !rest.is_empty() => None,
+            _ => Some((section, rest)),
+        }
+    }
+}

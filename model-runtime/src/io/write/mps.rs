@@ -1,0 +1,149 @@
+//! Writes MPS, in the free or the fixed layout.
+
+use super::error::Obstacle;
+use super::names::{BOUND_SET, OBJECTIVE, RANGE_SET, RHS_SET, legal_names};
+use super::number::{Exact, within_width};
+use crate::io::mps::EXACT_UPPER_END;
+use crate::io::{Format, NameTable};
+use crate::model::export::Export;
+use crate::problem::{Bounds, Row, Sense};
+use std::io::{self, Write};
+
+const FIXED_NUMBER_WIDTH: usize = 12;
+
+struct Records<'a, W> {
+    out: &'a mut W,
+    is_fixed: bool,
+    export: &'a Export<'a>,
+    cols: &'a NameTable,
+    rows: &'a NameTable,
+}
+
+/// The type of a row, its right-hand side and its range.
+fn row_form(Bounds { lo, hi }: Bounds) -> (char, f64, Option<f64>) {
+    match (lo, hi) {
+        _ if lo == hi => ('E', lo, None),
+        (f64::NEG_INFINITY, _) => ('L', hi, None),
+        (_, f64::INFINITY) => ('G', lo, None),
+        _ if lo + (hi - lo) != hi && hi - (hi - lo) == lo => ('L', hi, Some(hi - lo)),
+        _ => ('G', lo, Some(hi - lo)),
+    }
+}
+
+pub(super) fn write(export: &Export, format: Format, out: &mut impl Write) -> Result<(), Obstacle> {
+    if let Some(row) = export.problem.row_bounds.iter().position(|bounds| bounds.lo > bounds.hi) {
+        let place = export.place(Row::new(row));
+        return Err(Obstacle::CannotHold { place, what: "a range whose ends are crossed", fix: "correct them, or write an .lp file" });
+    }
+    let (cols, rows) = (legal_names(format, &export.col_labels), legal_names(format, &export.row_labels));
+    let mut records = Records { out, is_fixed: format == Format::FixedMps, export, cols: &cols, rows: &rows };
+    records.rows()?;
+    records.columns()?;
+    records.sides()?;
+    records.bounds()?;
+    records.quadratics()?;
+    Ok(writeln!(records.out, "ENDATA")?)
+}
+
+impl<W: Write> Records<'_, W> {
+    /// Short names stand in the fixed layout's columns in both layouts, so that no reader has to guess.
+    fn record(&mut self, code: &str, first: &str, second: &str, value: Option<f64>) -> io::Result<()> {
+        match value {
+            None => writeln!(self.out, " {code:2} {first:8}  {second}"),
+            Some(value) if self.is_fixed => writeln!(self.out, " {code:2} {first:8}  {second:8}  {:>12}", within_width(value, FIXED_NUMBER_WIDTH)),
+            Some(value) => writeln!(self.out, " {code:2} {first:8}  {second:8}  {}", Exact(value)),
+        }
+    }
+
+    fn rows(&mut self) -> io::Result<()> {
+        writeln!(self.out, "NAME          model")?;
+        if self.export.sense == Sense::Maximize {
+            writeln!(self.out, "OBJSENSE\n    MAX")?;
+        }
+        writeln!(self.out, "ROWS\n N  {OBJECTIVE}")?;
+        let mut rows = self.export.problem.row_bounds.iter().enumerate();
+        rows.try_for_each(|(row, &bounds)| writeln!(self.out, " {}  {}", row_form(bounds).0, self.rows.name(row)))
+    }
+
+    fn columns(&mut self) -> io::Result<()> {
+        let (Export { problem, integer, .. }, cols, rows) = (self.export, self.cols, self.rows);
+        let (columns, mut is_in_integers) = (problem.rows.transposed(problem.num_cols()), false);
+        writeln!(self.out, "COLUMNS")?;
+        for col in 0..=problem.num_cols() {
+            let is_integer = integer.get(col) == Some(&true);
+            if std::mem::replace(&mut is_in_integers, is_integer) != is_integer {
+                writeln!(self.out, "    MARKER    'MARKER'                 '{}'", if is_integer { "INTORG" } else { "INTEND" })?;
+            }
+            let Some(&cost) = problem.cost.get(col) else { break };
+            if cost != 0.0 || columns.lane(col).len() == 0 {
+                self.record("", cols.name(col), OBJECTIVE, Some(cost))?;
+            }
+            columns.lane(col).try_for_each(|(row, value)| self.record("", cols.name(col), rows.name(row), Some(value)))?;
+        }
+        Ok(())
+    }
+
+    fn sides(&mut self) -> io::Result<()> {
+        let (problem, rows) = (&self.export.problem, self.rows);
+        let forms = problem.row_bounds.iter().enumerate().map(|(row, &bounds)| (rows.name(row), bounds, row_form(bounds)));
+        writeln!(self.out, "RHS")?;
+        let sides = forms.clone().map(|(name, _, (_, side, _))| (name, side)).chain([(OBJECTIVE, -problem.offset)]);
+        sides.filter(|&(_, side)| side != 0.0).try_for_each(|(name, side)| self.record("", RHS_SET, name, Some(side)))?;
+        for (count, (name, bounds, (code, side, range))) in forms.filter(|(.., (_, _, range))| range.is_some()).enumerate() {
+            self.out.write_all(if count == 0 { b"RANGES\n" } else { b"" })?;
+            self.record("", RANGE_SET, name, range)?;
+            // Sometimes no range gives both ends to the last bit.
+            if code == 'G' && !self.is_fixed && range.is_some_and(|range| side + range != bounds.hi) {
+                writeln!(self.out, "{EXACT_UPPER_END} {name} {}", Exact(bounds.hi))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Readers differ on the defaults for integer columns and after a negative upper bound, so those are spelt out.
+    fn bounds(&mut self) -> io::Result<()> {
+        let (export, cols) = (self.export, self.cols);
+        writeln!(self.out, "BOUNDS")?;
+        for (col, (&Bounds { lo, hi }, &is_integer)) in export.problem.col_bounds.iter().zip(&export.integer).enumerate() {
+            let mut bound = |code, value| self.record(code, BOUND_SET, cols.name(col), value);
+            match (lo, hi) {
+                (f64::NEG_INFINITY, f64::INFINITY) => bound("FR", None)?,
+                _ if lo == hi => bound("FX", Some(lo))?,
+                _ => {
+                    match lo {
+                        f64::NEG_INFINITY => bound("MI", None)?,
+                        0.0 if hi >= 0.0 => {}
+                        _ => bound("LO", Some(lo))?,
+                    }
+                    match hi {
+                        f64::INFINITY if is_integer => bound("PL", None)?,
+                        f64::INFINITY => {}
+                        _ => bound("UP", Some(hi))?,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn quadratics(&mut self) -> io::Result<()> {
+        let (export, cols) = (self.export, self.cols);
+        let names = |(row, col): (u32, u32)| (cols.name(col as usize), cols.name(row as usize));
+        for (count, product) in export.objective.quadratic.iter().enumerate() {
+            self.out.write_all(if count == 0 { b"QUADOBJ\n" } else { b"" })?;
+            let (first, second) = names(product.corner());
+            self.record("", first, second, Some(product.second_derivative()))?;
+        }
+        for products in export.rows.quadratic.chunk_by(|a, b| a.lane == b.lane) {
+            writeln!(self.out, "QCMATRIX      {}", self.rows.name(products[0].lane as usize))?;
+            for product in products {
+                let ((first, second), half) = (names(product.corner()), Some(product.second_derivative() / 2.0));
+                self.record("", first, second, half)?;
+                if first != second {
+                    self.record("", second, first, half)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
