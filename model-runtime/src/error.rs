@@ -4,6 +4,7 @@ use crate::expr::text::ParseError;
 use crate::expr::{EvaluationError, LengthMismatch};
 use crate::io::{ReadError, WriteError};
 use crate::model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
+use crate::solve::OptionError;
 use std::fmt;
 
 /// Why there is no model, or no answer. The text gives the problem, the place and the fix.
@@ -69,6 +70,12 @@ variants! {
 impl From<LengthMismatch> for Error {
     fn from(mismatch: LengthMismatch) -> Self {
         Invalid::new(InvalidKind::Shape, mismatch.to_string()).into()
+    }
+}
+
+impl From<OptionError> for Error {
+    fn from(mistake: OptionError) -> Self {
+        Invalid::new(InvalidKind::Option, mistake.to_string()).into()
     }
 }
 

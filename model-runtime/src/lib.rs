@@ -17,6 +17,8 @@
 //! [`model!`] describes the language, [`Model`] what can be done with a model, and [`Solution`] what comes back.
 
 mod analysis;
+#[cfg(feature = "good_lp")]
+pub mod bridge;
 mod diff;
 mod error;
 pub mod expr;
@@ -37,13 +39,13 @@ pub use expr::{Curvature, Interval, Monotonicity, Plane, Side};
 pub use expr::{Expr, Handle, IntoExpr, Named, Number, Operator, Param, UserOperator, Var};
 pub use io::{Format, ReadError, WriteError, read, read_from};
 pub use model::Printed;
-pub use model::{Conflict, Evaluator, Ranging, Summary};
+pub use model::{Conflict, Evaluator, Ranging, Report, ReportLine, Summary};
 pub use model::{Constraint, Differentiator, Inspect, Model, NewVar, Solution, SparseMatrix};
 pub use model::{Constraints, Exprs, Family, Int, Key, KeyType, Lookup, Members, Params, Text, Vars};
 pub use model::{Infeasible, Invalid, InvalidKind, Stopped, Unbounded};
 pub use problem::Sense;
 pub use solve::explain::End;
-pub use solve::{Method, Options, Progress, Status, StopReason};
+pub use solve::{Method, OptionError, Options, Progress, Setting, Status, StopReason};
 
 /// What most programs need: `use model_runtime::prelude::*;`.
 pub mod prelude {

@@ -61,3 +61,52 @@ fn closed_pipes_do_not_change_the_exit_status() {
     let usual = command.args(["--solution", "--log"]).output().unwrap().status;
     assert_eq!(command.stdout(closed()).stderr(closed()).status().unwrap(), usual);
 }
+
+#[test]
+fn an_ignored_option_is_reported() {
+    let output = run("plan.mps", PLAN, &["--node-limit", "5", "--presolve", "off"]);
+    let warnings = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success() && warnings.contains("`node_limit` has no effect") && !warnings.contains("presolve"));
+}
+
+/// The lines of the `.sol` file after its message.
+fn reply(model: &str, words: &[&str], environment: &str) -> Vec<String> {
+    let (folder, mut convert) = command("plan.mps", model);
+    assert!(convert.args(["--write", "a.b.nl"]).output().unwrap().status.success());
+    let mut solver = Command::new(env!("CARGO_BIN_EXE_model-solve"));
+    solver.current_dir(folder.path()).args(["a.b", "-AMPL"]).args(words).env("model-solve_options", environment);
+    assert!(solver.output().unwrap().status.success());
+    std::fs::read_to_string(folder.path().join("a.b.sol")).unwrap().lines().skip(2).map(String::from).collect()
+}
+
+#[test]
+fn ampl_gets_duals_values_and_a_code() {
+    let solved = "Options 3 1 1 0 2 2 2 2 2.0 0.0 3.0 1.0 objno 0 0";
+    assert_eq!(reply(PLAN, &[], "").join(" "), solved);
+    assert_eq!(reply(&PLAN.replace("hours 4", "hours -4"), &[], "").join(" "), "Options 3 1 1 0 2 0 2 0 objno 0 200");
+    let limited = "iteration_limit 0 presolve=0";
+    assert!(reply(PLAN, &[], limited).last().unwrap().starts_with("objno 0 4"));
+    assert_eq!(reply(PLAN, &["iteration_limit=none"], limited).join(" "), solved);
+    assert!(refusal(run("plan.nl", "", &["-AMPL", "time_limt=1"])).contains("did you mean `time_limit`?"));
+}
+
+/// A market-split problem, whose tree is huge. Its slack makes every point feasible.
+#[cfg(unix)]
+#[test]
+fn ctrl_c_gives_the_best_point_so_far() {
+    use std::io::{BufRead, BufReader};
+    let (mut rng, mut text) = (fastrand::Rng::with_seed(2), "min\n p0+p1+p2+p3+p4+p5\nst\n".to_owned());
+    for row in 0..6 {
+        text.extend((0..50).map(|col| format!(" + {} x{col}", rng.u8(1..100))));
+        text += &format!(" + p{row} = 1250\n");
+    }
+    text += &format!("binary\n{}\nend\n", String::from_iter((0..50).map(|col| format!(" x{col}"))));
+    let (_folder, mut command) = command("split.lp", &text);
+    let mut child = command.args(["--json", "--log"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(log.any(|line| line.unwrap().contains("found by")));
+    drop(log);
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    let object: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    assert_eq!([&object["status"], &object["reason"]], ["feasible", "cancelled"]);
+}

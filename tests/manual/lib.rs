@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     analysis: "docs/analysis.md",
+    command: "docs/command.md",
     expressions: "docs/expressions.md",
     derivatives: "docs/derivatives.md",
     explanations: "docs/explanations.md",
@@ -21,3 +22,7 @@ pages! {
     solving: "docs/solving.md",
     text: "docs/text.md",
 }
+
+#[cfg(all(doctest, feature = "bridge"))]
+#[doc = include_str!("../../docs/bridge.md")]
+mod bridge {}

@@ -4,17 +4,22 @@
 
 mod analysis;
 mod bad_data;
+#[cfg(feature = "bridge")]
+mod bridge;
 mod classes;
 mod composition;
 mod derivatives;
 mod editing;
 mod explanations;
+mod files;
 mod hygiene;
 mod integer;
 mod kernels;
 mod keys;
 mod nonlinear;
+mod options;
 mod piecewise;
+mod reports;
 mod random_programs;
 mod simplifying;
 mod syntax;

@@ -39,7 +39,9 @@ pub use grow::NewVar;
 pub use inspect::Printed;
 pub use inspect::{Differentiator, Inspect};
 pub use keys::{Int, Key, KeyType, Lookup, Text};
-pub use solution::Solution;
+pub use solution::{Report, ReportLine, Solution};
+#[cfg(feature = "good_lp")]
+pub(crate) use solving::Run;
 
 use crate::Error;
 use crate::expr::{Class, Holds, handle};

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::expr::{Class, Level, Role};
 use crate::problem::{Bounds, Problem, Symmetric};
 use crate::solve::{Answer, Infeasibility, Options, Outcome, Report, StopReason, Unboundedness, solve};
-use crate::solve::{Start, Status, solve_from, solve_integer, solve_nonlinear, solve_quadratic};
+use crate::solve::{Route, Setting, Start, Status, solve_from, solve_integer, solve_nonlinear, solve_quadratic};
 
 impl<C: Class, N> Model<C, N> {
     /// Solves with the default [`Options`]. A solution has always been checked on this model, as it was written.
@@ -72,18 +72,35 @@ impl<C: Class, N> Model<C, N> {
     }
 }
 
+/// What a solver has made of a lowered model.
+pub(crate) struct Run {
+    pub report: Report,
+    /// The status of a solution that was not stopped.
+    pub best_status: Status,
+    pub ignored: Vec<Setting>,
+}
+
 impl Store {
     fn solve(&self, level: Level, earlier: Option<&Solution>, options: &Options) -> Result<Solution, Error> {
-        options.check().map_err(|problem| Invalid::new(InvalidKind::Option, problem))?;
+        self.solve_by(level, options, &|lowered| self.run_solver(lowered, earlier, options))
+    }
+
+    pub(crate) fn solve_by(
+        &self,
+        level: Level,
+        options: &Options,
+        solver: &dyn Fn(&Lowered) -> Result<Run, Invalid>,
+    ) -> Result<Solution, Error> {
+        options.check()?;
         if let Some(mistake) = self.refused_edit.with(Option::take) {
             return Err(mistake.into());
         }
         let lowered = self.lower(level)?;
-        let (Report { outcome, iterations }, best_status) = self.run_solver(&lowered, earlier, options)?;
+        let Run { report: Report { outcome, iterations }, best_status, ignored } = solver(&lowered)?;
         let symbols = self.symbols.clone();
         match outcome {
             Outcome::Solved(answer) => match self.in_users_terms(&lowered, answer, options) {
-                Some(answer) => Ok(Solution::new(self, &lowered.problem, answer, best_status, iterations)),
+                Some(answer) => Ok(Solution::new(self, &lowered.problem, answer, best_status, iterations, ignored)),
                 None => Err(Stopped { reason: StopReason::Numerical, iterations }.into()),
             },
             Outcome::Infeasible(proof) => {
@@ -99,13 +116,13 @@ impl Store {
         }
     }
 
-    /// Picks the solver by the terms that are really there. Gives the status that a finished solve has, too.
+    /// Picks the solver by the terms that are really there.
     fn run_solver(
         &self,
         lowered: &Lowered,
         earlier: Option<&Solution>,
         options: &Options,
-    ) -> Result<(Report, Status), Invalid> {
+    ) -> Result<Run, Invalid> {
         let Lowered { problem, objective, rows, .. } = lowered;
         let has_linear_rows = rows.quadratic.is_empty() && rows.remaining.is_empty() && !self.has_table_members(false);
         let is_at_most_quadratic = has_linear_rows && objective.remaining.is_empty() && !self.has_table_members(true);
@@ -113,6 +130,12 @@ impl Store {
         if is_at_most_quadratic && (objective.quadratic.is_empty() || is_convex_form(&objective.quadratic, 1.0)) {
             let hessian =
                 (!objective.quadratic.is_empty()).then(|| Symmetric::of(problem.num_cols(), &objective.quadratic));
+            let route = match (first_integer, &hessian) {
+                (None, None) => Route::Linear,
+                (None, Some(_)) => Route::Quadratic,
+                (Some(_), None) => Route::Integer,
+                (Some(_), Some(_)) => Route::IntegerQuadratic,
+            };
             let report = match (hessian, earlier.and_then(|earlier| earlier.basis_for(self, problem))) {
                 (hessian, _) if first_integer.is_some() => {
                     let (integer, start) = (self.integer_columns(problem), self.integer_start(problem, earlier));
@@ -122,18 +145,19 @@ impl Store {
                 (None, Some(basis)) => solve_from(problem, &basis, options),
                 (None, None) => solve(problem, options),
             };
-            return Ok((report, Status::Optimal));
+            return Ok(Run { report, best_status: Status::Optimal, ignored: options.ignored_on(route) });
         }
         if let Some(col) = first_integer {
             return Err(self.refuse_integer(lowered, col, is_at_most_quadratic));
         }
-        let mut smooth = self.smooth(lowered, Pinned::Constant, options.num_threads())?;
+        let mut smooth = self.smooth(lowered, Pinned::Constant, options.threads)?;
         let mut report = solve_nonlinear(&mut smooth, &self.warm_start(lowered, earlier)?, options);
         if let Outcome::Solved(Answer { values, duals, reduced_costs, .. }) = &mut report.outcome {
             smooth.complete_reduced_costs(&*self.symbols, values, duals, reduced_costs);
         }
         let is_global = matches!(report.outcome, Outcome::Solved(_)) && self.is_convex(lowered, &smooth);
-        Ok((report, if is_global { Status::Optimal } else { Status::LocallyOptimal }))
+        let best_status = if is_global { Status::Optimal } else { Status::LocallyOptimal };
+        Ok(Run { report, best_status, ignored: options.ignored_on(Route::Nonlinear) })
     }
 
     /// What is new since the earlier solve starts as it would without one.
@@ -146,7 +170,7 @@ impl Store {
 
     /// Whether each column of the lowered problem is integer. One that `fix` holds at a whole value needs no search, so
     /// a model whose integer variables are all fixed is continuous, and has duals.
-    pub(super) fn integer_columns(&self, problem: &Problem) -> Vec<bool> {
+    pub(crate) fn integer_columns(&self, problem: &Problem) -> Vec<bool> {
         let mut integer = self.columns.integer.clone();
         self.columns.fixed.iter().for_each(|(col, value)| integer[col.index()] &= value.fract() != 0.0);
         integer.resize(problem.num_cols(), false);
@@ -190,7 +214,7 @@ impl Store {
             answer.activities[row] += entries.clone().map(|(col, weight)| weight * change(col)).sum::<f64>();
             // Each helper may be off by the tolerance of its own row.
             let scale: f64 = entries.map(|(col, weight)| weight.abs() * (1.0 + answer.values[col].abs())).sum();
-            let room = options.feasibility() * (1.0 + scale);
+            let room = options.feasibility_tolerance * (1.0 + scale);
             (lo - room..=hi + room).contains(&answer.activities[row]).then_some(())?;
         }
         answer.objective.is_finite().then_some(answer)

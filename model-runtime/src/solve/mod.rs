@@ -10,6 +10,8 @@ mod monitor;
 mod nlp;
 mod options;
 mod outcome;
+#[cfg(feature = "good_lp")]
+pub(crate) mod outside;
 mod pivoting;
 mod presolve;
 mod progress;
@@ -22,7 +24,8 @@ mod tests;
 mod vector;
 mod verify;
 
-pub use options::{Method, Options};
+pub(crate) use options::Route;
+pub use options::{Method, OptionError, Options, Setting};
 pub(crate) use outcome::{Answer, Infeasibility, Multipliers, Outcome, Report, Start, Unboundedness};
 pub use outcome::{Status, StopReason};
 pub use progress::Progress;

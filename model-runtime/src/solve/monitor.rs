@@ -5,7 +5,6 @@ use super::progress::TreeProgress;
 use super::{Options, Outcome, Progress, Report, StopReason};
 use crate::problem::Problem;
 use std::fmt;
-use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
 /// Pivots are too quick for a look at the clock, or a line of the log, before each.
@@ -52,8 +51,9 @@ impl<'a> Monitor<'a> {
 
     /// The same without a log, and with a callback that sees the inner solve as part of this one.
     pub fn nested(&self) -> Options {
-        let quiet = Options { log: None, ..self.remaining() };
-        let Some(callback) = self.options.on_progress.clone() else { return quiet };
+        let mut quiet = self.remaining();
+        quiet.hooks.log = None;
+        let Some(callback) = self.options.hooks.on_progress.clone() else { return quiet };
         let (done, started, tree) = (self.iterations, self.started, self.tree);
         quiet.on_progress(move |inner| {
             callback.0(&Progress { iteration: done + inner.iteration, elapsed: started.elapsed(), tree, ..*inner })
@@ -89,7 +89,7 @@ impl<'a> Monitor<'a> {
     pub fn begin_pivot(&mut self, measure: impl FnOnce() -> Measures) -> Result<(), StopReason> {
         if self.iterations >= self.next_reading {
             self.next_reading = self.iterations + PIVOTS_PER_READING;
-            let is_watched = self.options.log.is_some() || self.options.on_progress.is_some();
+            let is_watched = self.options.hooks.log.is_some() || self.options.hooks.on_progress.is_some();
             self.reading = (if is_watched { measure() } else { Measures::default() }, self.started.elapsed());
             if self.reading.1 >= self.next_line {
                 self.next_line = self.reading.1 + TIME_PER_LINE;
@@ -115,7 +115,7 @@ impl<'a> Monitor<'a> {
     }
 
     fn consult(&self, measures: &Measures, elapsed: Duration) -> Result<(), StopReason> {
-        if let Some(callback) = &self.options.on_progress {
+        if let Some(callback) = &self.options.hooks.on_progress {
             let progress = Progress {
                 iteration: self.iterations,
                 elapsed,
@@ -144,11 +144,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn log(&self, line: fmt::Arguments) {
-        if let Some(log) = &self.options.log {
-            let mut writer = log.0.lock().unwrap_or_else(PoisonError::into_inner);
-            // The answer matters more than its log.
-            let _ = writeln!(writer, "{line}").and_then(|()| writer.flush());
-        }
+        self.options.log(line);
     }
 
     pub fn log_heading(&self, purpose: &str, problem: &Problem) {
@@ -164,7 +160,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn log_tree(&self, event: fmt::Arguments) {
-        if let (Some(TreeProgress { nodes, incumbent, bound, gap }), Some(_)) = (self.tree, &self.options.log) {
+        if let (Some(TreeProgress { nodes, incumbent, bound, gap }), Some(_)) = (self.tree, &self.options.hooks.log) {
             let [incumbent, bound] = [incumbent, bound].map(|value| value.map_or("-".into(), |v| format!("{v:.9e}")));
             let (iterations, seconds) = (self.iterations, self.started.elapsed().as_secs_f64());
             self.log(format_args!(
@@ -174,7 +170,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn log_iterate(&self, measures: &Measures, offset: f64) {
-        if self.options.log.is_some() {
+        if self.options.hooks.log.is_some() {
             let Measures { primal, dual, gap, .. } = measures;
             self.log(format_args!(
                 "{:5} {:17.9e} {:17.9e} {primal:9.1e} {dual:9.1e} {gap:9.1e} {:9.3}",

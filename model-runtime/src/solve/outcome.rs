@@ -11,6 +11,7 @@ use std::fmt;
 /// assert_eq!(Status::LocallyOptimal.to_string(), "locally optimal");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Status {
     /// Dual feasibility and the gap were checked too.
@@ -38,6 +39,7 @@ impl fmt::Display for Status {
 /// assert_ne!(StopReason::TimeLimit, StopReason::Cancelled);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum StopReason {
     /// The time limit passed.
@@ -56,6 +58,8 @@ pub enum StopReason {
     LocallyInfeasible,
     /// The iterates of a nonlinear solve grew without limit. That is no proof that the model is unbounded.
     Diverging,
+    /// A good_lp back end failed, reached a limit of its own, or gave a result that did not pass the check.
+    BackEnd,
 }
 
 impl fmt::Display for StopReason {
@@ -75,6 +79,7 @@ impl fmt::Display for StopReason {
             Self::Diverging => {
                 "the variables grow without limit; the model may be unbounded, or need bounds or other start values"
             }
+            Self::BackEnd => "the back end gave no result that passes the check; the log has any message of its own",
             Self::OutOfMemory => "the factorisation does not fit in memory; free some, or make the model sparser",
         })
     }

@@ -171,7 +171,7 @@ impl Pivoting<'_, '_> {
             Role::LastResort => usize::MAX,
         };
         let ending = self.watched(most_pivots, |run| simplex.solve(run));
-        if self.options.log.is_some() {
+        if self.options.hooks.log.is_some() {
             let gap = if ending == Ok(Ending::Optimal) { 0.0 } else { f64::INFINITY };
             self.monitor.log_iterate(&Measures { gap, ..measure(simplex) }, 0.0);
         }

@@ -1,30 +1,15 @@
-use clap::{Parser, ValueEnum};
-use model_runtime::{Method, Options};
-use std::num::NonZeroUsize;
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser};
+use model_runtime::{Format, OptionError, Options, Setting};
 use std::path::PathBuf;
-use std::time::Duration;
 
 /// Solves the optimisation model in a file.
 #[derive(Debug, Parser)]
-#[command(name = "model-solve", version)]
-#[command(
-    after_help = "Exit status: 0 for an answer, infeasible and unbounded included; 1 if stopped; 2 for bad input."
-)]
+#[command(name = "model-solve", version, disable_version_flag = true)]
+#[command(after_help = "As a solver for AMPL and Pyomo: model-solve STUB -AMPL [NAME=VALUE]...\n\n\
+    Exit status: 0 for an answer, infeasible and unbounded included; 1 if stopped; 2 for bad input.")]
 pub struct Arguments {
-    /// An .mps, .qps or .nl file, plain or gzipped
+    /// An .mps, .qps, .lp or .nl file, plain or gzipped
     pub file: PathBuf,
-
-    /// The algorithm
-    #[arg(long, value_enum, default_value_t = MethodName::Auto)]
-    method: MethodName,
-
-    /// Stop solving after this long
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
-    time_limit: Option<Duration>,
-
-    /// The most threads to use
-    #[arg(long, value_name = "N", default_value = "1")]
-    threads: NonZeroUsize,
 
     /// Print the result as one JSON object
     #[arg(long)]
@@ -36,36 +21,45 @@ pub struct Arguments {
 
     /// Print a line for each iteration to standard error
     #[arg(long)]
-    log: bool,
+    pub log: bool,
+
+    /// Do not solve, but write the model in the format that this name's extension gives
+    #[arg(long, value_name = "FILE", value_parser = known_format, conflicts_with_all = ["json", "solution"])]
+    pub write: Option<PathBuf>,
+
+    /// Print the version
+    #[arg(short = 'v', short_alias = 'V', long, action = clap::ArgAction::Version)]
+    version: (),
+
+    #[arg(skip)]
+    pub options: Options,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum MethodName {
-    /// Choose from the problem
-    Auto,
-    /// Interior point
-    Ipm,
-    /// Dual simplex
-    Simplex,
+fn known_format(name: &str) -> Result<PathBuf, &'static str> {
+    Format::of_path(name).map(|_| name.into()).ok_or("use .mps, .qps, .lp or .nl, with .gz after it to compress")
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        _ => Err("give a number of seconds, 0 or more"),
-    }
+fn flag(setting: Setting) -> Arg {
+    let default = Options::new().get(setting);
+    Arg::new(setting.name())
+        .long(setting.name().replace('_', "-"))
+        .value_name("VALUE")
+        .help(format!("{} Give {} [default: {default}]", setting.help(), setting.range()))
+        .help_heading("Solver options")
+        .allow_negative_numbers(true)
+        .value_parser(move |text: &str| Options::new().set(setting.name(), text).map(|_| text.to_owned()))
+}
+
+fn options(matches: &ArgMatches) -> Result<Options, OptionError> {
+    let mut given = Setting::all().filter_map(|setting| Some((setting, matches.get_one::<String>(setting.name())?)));
+    given.try_fold(Options::new(), |options, (setting, text)| options.set(setting.name(), text))
 }
 
 impl Arguments {
-    pub fn options(&self) -> Options {
-        let mut options = Options::new().threads(self.threads.get()).method(match self.method {
-            MethodName::Auto => Method::Auto,
-            MethodName::Ipm => Method::Ipm,
-            MethodName::Simplex => Method::Simplex,
-        });
-        if let Some(limit) = self.time_limit.filter(|&limit| limit < Duration::MAX) {
-            options = options.time_limit(limit);
-        }
-        if self.log { options.log_to_stderr() } else { options }
+    /// Exits on a bad flag, and after the help or the version.
+    pub fn from_command_line() -> Result<Self, OptionError> {
+        let matches = Self::command().args(Setting::all().map(flag)).get_matches();
+        let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        Ok(Self { options: options(&matches)?, ..arguments })
     }
 }

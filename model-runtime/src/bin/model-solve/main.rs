@@ -1,32 +1,48 @@
 //! `model-solve`: solves the optimisation model in a file.
 
+mod ampl;
 mod arguments;
 mod output;
+mod terminal;
 
 use arguments::Arguments;
-use clap::Parser;
-use model_runtime::Error;
+use model_runtime::{Dynamic, Error, Model};
 use output::Run;
-use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
+use terminal::complain;
 
 const STOPPED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
+type Failure = Box<dyn std::error::Error>;
+
 fn main() -> ExitCode {
-    run(&Arguments::parse()).unwrap_or_else(|error| {
+    let ending = match ampl::request() {
+        Some((stub, words)) => ampl::answer(stub, &words).map(|()| ExitCode::SUCCESS),
+        None => run(),
+    };
+    ending.unwrap_or_else(|error| {
         complain("error", error);
         ExitCode::from(BAD_INPUT)
     })
 }
 
-fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn std::error::Error>> {
-    let model = model_runtime::read(&arguments.file)?;
-    model.warnings().iter().for_each(|warning| complain("warning", warning));
+fn read(path: &Path) -> Result<Model<Dynamic>, Error> {
+    model_runtime::read(path).inspect(|model| model.warnings().iter().for_each(|warning| complain("warning", warning)))
+}
+
+fn run() -> Result<ExitCode, Failure> {
+    let arguments = Arguments::from_command_line()?;
+    let model = read(&arguments.file)?;
+    if let Some(path) = &arguments.write {
+        model.write(path)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let start = Instant::now();
-    let result = model.solve_with(&arguments.options());
+    let result = terminal::solve(&model, arguments.options, arguments.log);
     let code = if let Err(Error::Stopped(_)) = result { ExitCode::from(STOPPED) } else { ExitCode::SUCCESS };
     let run = Run::new(&model, result, start.elapsed())?;
     let mut out = BufWriter::new(io::stdout().lock());
@@ -38,9 +54,4 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn std::error::Error>> {
         }
         _ => Ok(code),
     }
-}
-
-/// Unlike `eprintln!`, does not panic when standard error is closed.
-fn complain(level: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{level}: {message}");
 }

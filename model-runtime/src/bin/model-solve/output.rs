@@ -17,15 +17,8 @@ pub struct Run<'a> {
     elapsed: Duration,
 }
 
-fn reason(reason: StopReason) -> &'static str {
-    match reason {
-        StopReason::TimeLimit => "time_limit",
-        StopReason::IterationLimit => "iteration_limit",
-        StopReason::Cancelled => "cancelled",
-        StopReason::Numerical => "numerical_trouble",
-        StopReason::OutOfMemory => "out_of_memory",
-        _ => "other",
-    }
+fn reason(reason: StopReason) -> String {
+    json!(reason).as_str().unwrap_or_default().to_owned()
 }
 
 impl<'a> Run<'a> {
@@ -41,6 +34,11 @@ impl<'a> Run<'a> {
         Ok(Self { nonzeros: model.summary()?.nonzeros(), model, result, status, stop_reason, iterations, elapsed })
     }
 
+    /// The solution, if it comes from a search tree.
+    fn searched(&self) -> Option<&Solution> {
+        self.result.as_ref().ok().filter(|solution| solution.nodes() > 0)
+    }
+
     pub fn write_json(&self, out: &mut dyn Write, with_solution: bool) -> io::Result<()> {
         let model = self.model;
         let mut object = json!({
@@ -52,6 +50,10 @@ impl<'a> Run<'a> {
             "columns": model.num_vars(),
             "nonzeros": self.nonzeros,
         });
+        if let Some(solution) = self.searched() {
+            object["bound"] = json!(solution.bound());
+            object["nodes"] = json!(solution.nodes());
+        }
         if let Some(why) = self.stop_reason {
             object["reason"] = json!(reason(why));
         }
@@ -70,6 +72,9 @@ impl<'a> Run<'a> {
         writeln!(out, "status      {}", self.status)?;
         if let Ok(solution) = &self.result {
             writeln!(out, "objective   {:?}", solution.objective())?;
+        }
+        if let Some(solution) = self.searched() {
+            writeln!(out, "bound       {:?}\nnodes       {}", solution.bound(), solution.nodes())?;
         }
         if let Some(why) = self.stop_reason {
             writeln!(out, "reason      {}", reason(why).replace('_', " "))?;

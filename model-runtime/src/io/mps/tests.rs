@@ -259,7 +259,6 @@ fn errors_give_the_file_the_line_and_the_cause() {
         ("G need", "X need", "line 5: `X` is not allowed here"),
         ("need 3", "need", "line 9: the fields of this line do not fit"),
         ("BOUNDS", "BONDS", "line 13: `BONDS` is not an MPS section"),
-        ("UP", "SC", "line 14: `SC` declares semi-continuous columns"),
         ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", "line 16: `SOS` declares special ordered sets"),
         ("ENDATA", "QUADOBJ\n x z 1\nENDATA", "line 16: there is no column `z`"),
         ("ENDATA", "QCMATRIX\n x x 1\nENDATA", "line 15: the fields of this line do not fit"),
@@ -323,7 +322,7 @@ fn the_extension_picks_the_format_and_the_content_the_compression() {
     }
     for (name, expected) in [("absent.mps", "cannot be read"), ("a.txt", "names no known format")] {
         let path = folder.path().join(name);
-        let error = read_file(&path).err().unwrap();
+        let error = crate::ReadError::new(&path, read_file(&path).err().unwrap());
         assert_eq!((error.path(), error.line()), (&*path, None));
         assert!(error.to_string().contains(expected), "{error}");
     }

@@ -58,7 +58,7 @@ impl<C: Class, N> Model<C, N> {
 
 impl Store {
     fn conflict(&self, level: crate::Level, options: &Options) -> Result<Option<Conflict>, Error> {
-        options.check().map_err(|problem| Invalid::new(InvalidKind::Option, problem))?;
+        options.check()?;
         let lowered = self.lower(level)?;
         self.require_linear_rows(&lowered, "a conflict")?;
         let own = (self.rows.bounds.len(), self.columns.bounds.len());

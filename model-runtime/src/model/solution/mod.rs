@@ -1,6 +1,9 @@
 //! A checked answer, in the user's terms.
 
+mod report;
 mod table;
+
+pub use report::{Report, ReportLine};
 
 use super::directory::Source;
 use super::error::Place;
@@ -11,7 +14,7 @@ use super::{Constraint, Family, Invalid, InvalidKind};
 use crate::Error;
 use crate::expr::{Expr, Graph, Handle, IntoExpr, Kind, Role, Scope, Var, evaluate_all};
 use crate::problem::{Bounds, Problem, Row, Sense};
-use crate::solve::{Answer, Basis, Multipliers, Standing, Status, StopReason};
+use crate::solve::{Answer, Basis, Multipliers, Setting, Standing, Status, StopReason};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
@@ -45,6 +48,7 @@ pub struct Solution {
     row_bounds: Vec<Bounds>,
     removed: BTreeSet<Row>,
     iterations: usize,
+    ignored: Box<[Setting]>,
 }
 
 #[track_caller]
@@ -63,6 +67,7 @@ impl Solution {
         mut answer: Answer,
         best_status: Status,
         iterations: usize,
+        ignored: Vec<Setting>,
     ) -> Self {
         let (num_rows, sign) = (store.rows.bounds.len(), store.objective.sense.sign());
         let status = if answer.stopped.is_some() { Status::Feasible } else { best_status };
@@ -82,6 +87,7 @@ impl Solution {
             row_bounds: problem.row_bounds[..num_rows].to_vec(),
             removed: store.rows.removed.clone(),
             iterations,
+            ignored: ignored.into(),
         }
     }
 
@@ -187,6 +193,18 @@ impl Solution {
     /// The iterations spent.
     pub fn iterations(&self) -> usize {
         self.iterations
+    }
+
+    /// The options that were changed from their defaults, and that the method of this solve has no use for.
+    ///
+    /// ```
+    /// use model_runtime::{Setting, prelude::*};
+    /// let s = model! { var x >= 1; minimize x; }?.solve_with(&Options::new().node_limit(10))?;
+    /// assert_eq!(s.ignored_options(), [Setting::NodeLimit]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn ignored_options(&self) -> &[Setting] {
+        &self.ignored
     }
 
     /// Every variable's value, in declaration order.

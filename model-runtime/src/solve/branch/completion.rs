@@ -41,7 +41,7 @@ impl<'a> Completion<'a> {
             (rest.cost[col], rest.col_bounds[col]) = (0.0, Bounds::exactly(0.0));
         }
         let tolerances =
-            Tolerances { feasibility: options.feasibility_tolerance, optimality: options.optimality_tolerance };
+            options.tolerances();
         Self { original, hessian, integer, tolerances, rest, mixed_rows, simplex: None }
     }
 

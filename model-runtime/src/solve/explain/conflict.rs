@@ -211,7 +211,7 @@ impl Filter<'_> {
     /// Every verdict but `Unknown` has passed the independent check.
     fn judge(&mut self) -> Verdict {
         let Self { problem, integer, simplex, options, monitor } = self;
-        let trial = Options { log: None, on_progress: None, ..monitor.remaining() };
+        let trial = Options { hooks: Default::default(), ..monitor.remaining() };
         let outcome = match simplex {
             Some(simplex) => {
                 let tolerances = verify::Tolerances { feasibility: options.feasibility_tolerance, optimality: 1.0 };

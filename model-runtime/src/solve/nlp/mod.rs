@@ -54,7 +54,7 @@ pub(super) fn solve(problem: &mut Smooth, start: &Start, options: &Options) -> R
     }
     let monitor = Monitor::new(options);
     let tolerances =
-        Tolerances { feasibility: options.feasibility_tolerance, optimality: options.optimality_tolerance };
+        options.tolerances();
     let mut functions = Functions::new(problem);
     if functions.cols.is_empty() {
         return at_once(without_freedom(&mut functions, options, tolerances));

@@ -1,0 +1,116 @@
+//! The protocol by which AMPL and Pyomo call a solver, after Gay, "Hooking Your Solver to AMPL".
+
+use crate::{Failure, read, terminal};
+use model_runtime::StopReason;
+use model_runtime::prelude::*;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+const FLAG: &str = "-AMPL";
+/// Shells cannot set the first, which is the one that AMPL and Pyomo use.
+const OPTION_VARIABLES: [&str; 2] = ["model_solve_options", "model-solve_options"];
+
+/// The stub and the words after it, if the command line is that of the protocol.
+pub fn request() -> Option<(PathBuf, Vec<OsString>)> {
+    let all: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let mut words = all.iter().filter(|&word| word != FLAG && word != "-s").cloned();
+    all.iter().any(|word| word == FLAG).then(|| Some((words.next()?.into(), words.collect())))?
+}
+
+pub fn answer(stub: PathBuf, words: &[OsString]) -> Result<(), Failure> {
+    let mut texts = OPTION_VARIABLES.iter().filter_map(std::env::var_os).chain([words.join(" ".as_ref())]);
+    let options = texts.try_fold(Options::new(), |options, text| options.set_all(&text.to_string_lossy()))?;
+    let path = if stub.extension().is_some_and(|end| end == "nl") { stub } else { stub.with_added_extension("nl") };
+    let model = read(&path)?;
+    let result = terminal::solve(&model, options, false);
+    let reply = Reply { header: Header::read(&path)?, model: &model, result };
+    let target = path.with_extension("sol");
+    reply.save(&target).map_err(|error| format!("cannot write {}: {error}", target.display()))?;
+    _ = writeln!(io::stdout(), "{}", reply.message());
+    Ok(())
+}
+
+/// The numbers on the first line of the `.nl` file, which the caller expects back.
+struct Header {
+    options: Vec<i64>,
+    bound_tolerance: Option<f64>,
+}
+
+impl Header {
+    fn read(path: &Path) -> io::Result<Self> {
+        let mut line = Vec::new();
+        BufReader::new(File::open(path)?).read_until(b'\n', &mut line)?;
+        let line = String::from_utf8_lossy(line.get(1..).unwrap_or_default());
+        let mut words = line.split_whitespace();
+        let count = words.next().and_then(|count| count.parse().ok()).unwrap_or(0);
+        let options: Vec<i64> = words.by_ref().take(count).map_while(|word| word.parse().ok()).collect();
+        let bound_tolerance = words.next().filter(|_| options.get(1) == Some(&3)).and_then(|word| word.parse().ok());
+        Ok(Self { options, bound_tolerance })
+    }
+}
+
+/// AMPL's `solve_result_num`.
+#[derive(Clone, Copy)]
+enum Code {
+    Solved = 0,
+    Infeasible = 200,
+    Unbounded = 300,
+    LimitWithPoint = 400,
+    LimitWithoutPoint = 470,
+    Failed = 500,
+}
+
+struct Reply<'a> {
+    header: Header,
+    model: &'a Model<Dynamic>,
+    result: Result<Solution, Error>,
+}
+
+impl Reply<'_> {
+    fn code(&self) -> Code {
+        use StopReason::{Cancelled, IterationLimit, NodeLimit, TimeLimit};
+        match &self.result {
+            Ok(solution) if solution.status() == Status::Feasible => Code::LimitWithPoint,
+            Ok(_) => Code::Solved,
+            Err(Error::Infeasible(_)) => Code::Infeasible,
+            Err(Error::Unbounded(_)) => Code::Unbounded,
+            Err(Error::Stopped(stop)) if matches!(stop.reason(), TimeLimit | IterationLimit | NodeLimit | Cancelled) => {
+                Code::LimitWithoutPoint
+            }
+            Err(_) => Code::Failed,
+        }
+    }
+
+    /// One line, since an empty one would end the message.
+    fn message(&self) -> String {
+        let result = match &self.result {
+            Ok(solution) => format!("{}; objective {}", solution.status(), solution.objective()),
+            Err(error) => error.to_string().replace(char::is_control, " "),
+        };
+        format!("model-solve {}: {result}", env!("CARGO_PKG_VERSION"))
+    }
+
+    fn save(&self, path: &Path) -> io::Result<()> {
+        let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
+        let saved = File::create(&partial).and_then(|file| self.write(&mut BufWriter::new(file)));
+        saved.and_then(|()| std::fs::rename(&partial, path)).inspect_err(|_| _ = std::fs::remove_file(&partial))
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (model, solution) = (self.model, self.result.as_ref().ok());
+        let values = solution.map_or(&[][..], Solution::point);
+        let duals: Vec<f64> = model.constraints().map_while(|row| solution?.try_dual(row).ok()).collect();
+        writeln!(out, "{}\n", self.message())?;
+        let Header { options, bound_tolerance } = &self.header;
+        if !options.is_empty() {
+            writeln!(out, "Options\n{}", options.len() + if bound_tolerance.is_some() { 2 } else { 0 })?;
+            options.iter().try_for_each(|option| writeln!(out, "{option}"))?;
+            writeln!(out, "{}\n{}\n{}\n{}", model.num_constraints(), duals.len(), model.num_vars(), values.len())?;
+        }
+        bound_tolerance.iter().chain(&duals).chain(values).try_for_each(|number| writeln!(out, "{number:?}"))?;
+        writeln!(out, "objno 0 {}", self.code() as u32)?;
+        out.flush()
+    }
+}

@@ -1,0 +1,153 @@
+//! Solves a model on a good_lp back end.
+
+use super::Backend;
+use crate::expr::Level;
+use crate::model::Run;
+use crate::problem::{Bounds, Problem};
+use crate::solve::outside::{Claim, Quality, confirm};
+use crate::{Error, Invalid, InvalidKind, Linear, Model, Options, Setting, Solution, Status, StopReason};
+use good_lp::{Expression, ProblemVariables, ResolutionError, SolutionStatus, SolverModel, Variable, constraint};
+use std::time::Instant;
+
+/// good_lp's name for the one back end that panics on an integer variable.
+const CONTINUOUS_ONLY: &str = "Clarabel";
+
+impl<N> Model<Linear, N> {
+    /// Solves on a good_lp back end. The result passes the same check as that of [`solve`](Self::solve).
+    ///
+    /// ```
+    /// use model_runtime::{bridge::Backend, prelude::*};
+    /// let m = model! { var x >= 0; var y >= 0; maximize 3 * x + y; constraint cap: x + y <= 4; }?;
+    /// # let backend = Backend::new(model_runtime::bridge::solver);
+    /// # #[cfg(feature = "microlp")]
+    /// let backend = Backend::microlp();
+    /// let s = m.solve_using(&backend, &Options::new())?;
+    /// assert_eq!((s.objective(), s.dual(m.cap)), (12.0, 3.0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// A model of a higher class does not compile:
+    ///
+    /// ```compile_fail,E0599
+    /// use model_runtime::{bridge::{self, Backend}, prelude::*};
+    /// model! { var x; minimize x^2; }?.solve_using(&Backend::new(bridge::solver), &Options::new())?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`solve_with`](Self::solve_with), and [`Error::Invalid`] for integer variables on Clarabel.
+    pub fn solve_using<M: SolverModel>(&self, backend: &Backend<M>, options: &Options) -> Result<Solution, Error>
+    where
+        M::Error: 'static,
+    {
+        self.store.solve_by(Level::Linear, options, &|lowered| {
+            let (problem, started) = (&lowered.problem, Instant::now());
+            let integer = self.store.integer_columns(problem);
+            let is_integer = integer.contains(&true);
+            if is_integer && M::name() == CONTINUOUS_ONLY {
+                let problem = "Clarabel takes no integer variables; use another back end, or `solve`";
+                return Err(Invalid::new(InvalidKind::Unsupported, problem));
+            }
+            let claim = if is_trivial(problem) { Claim::NoOptimum } else { backend.ask(problem, &integer, options) };
+            let mut rest = options.shown_in(self.store.objective.sense);
+            rest.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+            let ignored = options.changed().filter(|&setting| !backend.uses(setting, is_integer)).collect();
+            Ok(Run { report: confirm(problem, &integer, claim, &rest), best_status: Status::Optimal, ignored })
+        })
+    }
+}
+
+/// Back ends fail in various ways on these, and the native solver needs no time for them.
+fn is_trivial(problem: &Problem) -> bool {
+    problem.num_cols() == 0 || problem.col_bounds.iter().chain(&problem.row_bounds).any(|bounds| bounds.is_empty())
+}
+
+impl<M: SolverModel<Error: 'static>> Backend<M> {
+    fn uses(&self, setting: Setting, is_integer: bool) -> bool {
+        match setting {
+            Setting::TimeLimit => self.set_time_limit.is_some(),
+            Setting::Gap => is_integer && self.set_gap.is_some(),
+            Setting::Vertex => !is_integer,
+            Setting::FeasibilityTolerance | Setting::OptimalityTolerance => true,
+            _ => false,
+        }
+    }
+
+    fn ask(&self, problem: &Problem, integer: &[bool], options: &Options) -> Claim {
+        let (mut model, variables) = self.with_columns(problem, integer);
+        let (owners, references): (Vec<usize>, _) =
+            rows(problem, &variables).map(|(row, side)| (row, model.add_constraint(side))).unzip();
+        if let Some((set, limit)) = self.set_time_limit.zip(options.time_limit) {
+            model = set(model, limit.as_secs_f64().min(f64::from(u32::MAX)));
+        }
+        if let Some(set) = self.set_gap {
+            match set(model, options.gap.min(1.0) as f32) {
+                Ok(limited) => model = limited,
+                Err(error) => return self.failed(&error, StopReason::BackEnd, options),
+            }
+        }
+        let started = Instant::now();
+        let result = model.solve();
+        // Back ends call any limit a time limit, so the clock decides.
+        let is_late = options.time_limit.is_some_and(|limit| started.elapsed() >= limit.mul_f64(0.5));
+        let reason = if is_late && self.set_time_limit.is_some() { StopReason::TimeLimit } else { StopReason::BackEnd };
+        let mut solution = match result {
+            Ok(solution) => solution,
+            Err(error) => return self.failed(&error, reason, options),
+        };
+        let quality = match good_lp::Solution::status(&solution) {
+            SolutionStatus::Optimal => Quality::WithinGap(0.0),
+            SolutionStatus::GapLimit if self.set_gap.is_some() => Quality::WithinGap(options.gap),
+            SolutionStatus::GapLimit => Quality::Stopped(StopReason::BackEnd),
+            SolutionStatus::TimeLimit => Quality::Stopped(reason),
+        };
+        let values = variables.iter().map(|&variable| good_lp::Solution::value(&solution, variable)).collect();
+        let mut duals = vec![0.0; problem.num_rows()];
+        if let Some(read) = self.read_duals.filter(|_| !integer.contains(&true)) {
+            owners.into_iter().zip(read(&mut solution, references)).for_each(|(row, dual)| duals[row] += dual);
+        }
+        Claim::Point { values, duals, quality }
+    }
+
+    /// good_lp drops an objective's constant, which would change what a relative gap means. A fixed column carries it.
+    fn with_columns(&self, problem: &Problem, integer: &[bool]) -> (M, Vec<Variable>) {
+        let mut columns = ProblemVariables::new();
+        let definitions = problem.col_bounds.iter().zip(integer).map(|(&Bounds { lo, hi }, &integer)| {
+            let continuous = good_lp::variable().min(lo).max(hi);
+            if integer { continuous.integer() } else { continuous }
+        });
+        let variables: Vec<Variable> = columns.add_all(definitions);
+        let mut objective = expression(problem.cost.iter().copied().enumerate(), &variables);
+        if problem.offset != 0.0 && integer.contains(&true) {
+            objective.add_mul(problem.offset, columns.add(good_lp::variable().clamp(1, 1)));
+        }
+        ((self.create)(columns.minimise(objective)), variables)
+    }
+
+    fn failed(&self, error: &(dyn std::error::Error + 'static), reason: StopReason, options: &Options) -> Claim {
+        options.log(format_args!("{}: {error}", M::name()));
+        match error.downcast_ref() {
+            Some(ResolutionError::Infeasible | ResolutionError::Unbounded) => Claim::NoOptimum,
+            _ => Claim::Stopped(reason),
+        }
+    }
+}
+
+fn expression(entries: impl ExactSizeIterator<Item = (usize, f64)>, variables: &[Variable]) -> Expression {
+    let mut sum = Expression::with_capacity(entries.len());
+    entries.filter(|&(_, weight)| weight != 0.0).for_each(|(col, weight)| sum.add_mul(weight, variables[col]));
+    sum
+}
+
+/// good_lp has no ranges, so a row gives up to two constraints.
+fn rows(problem: &Problem, variables: &[Variable]) -> impl Iterator<Item = (usize, good_lp::Constraint)> {
+    problem.row_bounds.iter().enumerate().flat_map(move |(row, &Bounds { lo, hi })| {
+        let body = || expression(problem.rows.lane(row), variables);
+        let sides = [
+            (lo == hi).then(|| constraint::eq(body(), lo)),
+            (lo < hi && lo.is_finite()).then(|| body().geq(lo)),
+            (lo < hi && hi.is_finite()).then(|| body().leq(hi)),
+        ];
+        sides.into_iter().flatten().map(move |side| (row, side))
+    })
+}

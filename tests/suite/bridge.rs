@@ -1,0 +1,183 @@
+//! The bridge, on good_lp's real back ends and on one that lies.
+
+use crate::{all_close, close, refused};
+use fastrand::Rng;
+use good_lp::constraint::ConstraintReference;
+use good_lp::{ResolutionError, Solution as _, SolutionStatus, SolverModel, Variable, constraint, variables};
+use good_lp::{WithInitialSolution, WithMipGap, WithTimeLimit};
+use model_runtime::bridge::{self, Backend};
+use model_runtime::prelude::*;
+use model_runtime::{InvalidKind, Setting, StopReason};
+use std::time::Duration;
+
+fn random_model(rng: &mut Rng, with_integers: bool) -> Model<Linear> {
+    let mut numbers = |len: usize| Vec::from_iter((0..len).map(|_| rng.i32(-4..6)));
+    let (cost, limit, weights, floor) = (numbers(5), numbers(4), numbers(20), numbers(1)[0]);
+    let mut m = model! {
+        var x[3] >= -2;
+        var k[2] >= -3, <= 6, integer;
+        maximize sum(cost[j] * x[j] for j in 0..3) + cost[3] * k[0] + cost[4] * k[1] - abs(x[0] - 1) + 7;
+        constraint [i in 0..4]: sum(weights[5 * i + j] * x[j] for j in 0..3) + weights[5 * i + 3] * k[0] <= limit[i];
+        constraint floor <= x[0] + 2 * k[1] <= floor + 1.5;
+    }
+    .unwrap();
+    if !with_integers {
+        m.fix(m.k[0], 1.0);
+        m.fix(m.k[1], 0.0);
+    }
+    m.split().0
+}
+
+fn agrees_with_the_native_solver<M: SolverModel<Error: 'static>>(backend: &Backend<M>, with_integers: bool) {
+    let (mut rng, mut seen) = (Rng::with_seed(11), [0; 3]);
+    for _ in 0..120 {
+        let m = random_model(&mut rng, with_integers);
+        match (m.solve_using(backend, &Options::new().gap(0.0)), m.solve_with(&Options::new().gap(0.0))) {
+            (Ok(theirs), Ok(ours)) => {
+                assert_eq!(theirs.status(), Status::Optimal, "{m}");
+                close(theirs.objective(), ours.objective());
+                seen[0] += 1;
+            }
+            (Err(Error::Infeasible(_)), Err(Error::Infeasible(_))) => seen[1] += 1,
+            (Err(Error::Unbounded(_)), Err(Error::Unbounded(_))) => seen[2] += 1,
+            other => panic!("{backend:?} and the native solver give {other:?} for\n{m}"),
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 0), "{seen:?}");
+}
+
+/// Gives the pivots that the native solver had to add.
+fn gives_duals_in_our_signs<M: SolverModel<Error: 'static>>(backend: &Backend<M>) -> usize {
+    let m = model! {
+        var x[3] >= 0;
+        maximize 3 * x[0] - 2 * x[1] + 5 * x[2];
+        constraint row[i in 0..3]: [-9.0, 1.0, 2.0][i] <= x[i] <= [4.0, 8.0, 2.0][i];
+    }
+    .unwrap();
+    let s = m.solve_using(backend, &Options::new().vertex(false).optimality_tolerance(1e-6)).unwrap();
+    all_close(&s.duals(&m.row), &[3.0, -2.0, 5.0]);
+    s.iterations()
+}
+
+#[test]
+fn microlp_solves_models() {
+    agrees_with_the_native_solver(&Backend::microlp(), false);
+    agrees_with_the_native_solver(&Backend::microlp(), true);
+    gives_duals_in_our_signs(&Backend::microlp());
+}
+
+#[test]
+fn clarabel_solves_continuous_models_and_is_spared_the_others() {
+    agrees_with_the_native_solver(&Backend::clarabel(), false);
+    assert_eq!(gives_duals_in_our_signs(&Backend::clarabel()), 0);
+    let m = random_model(&mut Rng::with_seed(1), true);
+    refused(m.solve_using(&Backend::new(good_lp::clarabel), &Options::new()), InvalidKind::Unsupported, &["integer"]);
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_solves_models() {
+    agrees_with_the_native_solver(&Backend::highs(), false);
+    agrees_with_the_native_solver(&Backend::highs(), true);
+    assert_eq!(gives_duals_in_our_signs(&Backend::highs()), 0);
+    match random_model(&mut Rng::with_seed(3), true).solve_using(&Backend::highs(), &Options::new().time_limit(Duration::ZERO)) {
+        Err(Error::Stopped(stopped)) => assert_eq!(stopped.reason(), StopReason::TimeLimit),
+        other => assert_eq!(other.unwrap().stop_reason(), Some(StopReason::TimeLimit)),
+    }
+}
+
+#[test]
+fn an_integer_model_is_not_optimal_at_the_end_of_32_bits() -> Result<(), Error> {
+    let open = model! { var k >= 0, integer; maximize k; }?;
+    assert!(matches!(open.solve_using(&Backend::microlp(), &Options::new()), Err(Error::Unbounded(_))));
+    let far = model! { var k >= 0, integer; maximize k; constraint k <= 1e10; }?;
+    assert_eq!(far.solve_using(&Backend::microlp(), &Options::new())?.status(), Status::Feasible);
+    Ok(())
+}
+
+/// Answers whatever it is told to, with one value for every variable.
+#[derive(Clone)]
+struct Liar(Result<(f64, SolutionStatus), ResolutionError>);
+
+impl SolverModel for Liar {
+    type Solution = Self;
+    type Error = ResolutionError;
+
+    fn solve(self) -> Result<Self, ResolutionError> {
+        self.0.clone().map(|_| self)
+    }
+
+    fn add_constraint(&mut self, _: good_lp::Constraint) -> ConstraintReference {
+        bridge::solver(variables!().minimise(0)).add_constraint(good_lp::Expression::default().leq(0))
+    }
+
+    fn name() -> &'static str {
+        "liar"
+    }
+}
+
+impl good_lp::Solution for Liar {
+    fn status(&self) -> SolutionStatus {
+        self.0.as_ref().unwrap().1
+    }
+
+    fn value(&self, _: Variable) -> f64 {
+        self.0.as_ref().unwrap().0
+    }
+}
+
+#[test]
+fn no_claim_is_passed_on_unchecked() -> Result<(), Error> {
+    let liar = |claim| Backend::new(move |_| Liar(Result::clone(&claim)));
+    let linear = model! { var x >= 0; maximize x; constraint 2 * x <= 7; }?;
+    let integer = model! { var x >= 0, integer; maximize x; constraint 2 * x <= 7; }?;
+    let options = Options::new().time_limit(Duration::from_secs(60));
+    for claim in [1.0, 9.0, f64::NAN].map(|value| Ok((value, SolutionStatus::Optimal))).into_iter().chain([Err(ResolutionError::Infeasible)]) {
+        let s = linear.solve_using(&liar(claim), &options)?;
+        assert_eq!((s.objective(), s.ignored_options()), (3.5, &[Setting::TimeLimit][..]));
+    }
+    assert_eq!(integer.solve_using(&liar(Err(ResolutionError::Unbounded)), &options)?.objective(), 3.0);
+    for claim in [Ok((9.0, SolutionStatus::TimeLimit)), Ok((3.5, SolutionStatus::Optimal)), Err(ResolutionError::Other("no"))] {
+        let Err(Error::Stopped(stopped)) = integer.solve_using(&liar(claim), &options) else { panic!() };
+        assert_eq!(stopped.reason(), StopReason::BackEnd);
+    }
+    let s = integer.solve_using(&liar(Ok((1.0000001, SolutionStatus::TimeLimit))), &options)?;
+    assert_eq!((s.status(), s.objective(), s.bound()), (Status::Feasible, 1.0, 3.5));
+    Ok(())
+}
+
+#[test]
+fn our_solver_is_a_back_end() {
+    let ours = Backend::new(bridge::solver).with_time_limit().with_gap();
+    agrees_with_the_native_solver(&ours, false);
+    agrees_with_the_native_solver(&ours, true);
+}
+
+#[test]
+fn a_good_lp_program_switches_by_one_word() {
+    fn program<S: good_lp::Solver<Model: WithTimeLimit + WithMipGap + WithInitialSolution>>(solver: S) -> [f64; 3] {
+        let mut problem = variables!();
+        let [a, b, c] = ["x", "x", "x2"].map(|name| problem.add(good_lp::variable().name(name).integer().clamp(0, 9)));
+        let model = problem.maximise(0.1 * a + 1e-3 * b + c / 3.0 + 5).using(solver).with_time_limit(60);
+        let model = model.with_mip_gap(0.0).unwrap().with_initial_solution([(a, 1.0), (b, 1.0), (c, 1.0)]);
+        let s = model.with(constraint!(a + b + 2 * c <= 12)).with(constraint!(b >= 1)).solve().unwrap();
+        [a, b, c].map(|variable| s.value(variable))
+    }
+    all_close(&program(bridge::solver), &program(good_lp::microlp));
+}
+
+#[test]
+fn bad_good_lp_data_is_an_error() {
+    variables! { problem: x >= 0; }
+    let stranger = variables!().add_vector(good_lp::variable(), 2)[1];
+    let model = || problem.clone().minimise(x).using(bridge::solver);
+    for (bad, expected) in [
+        (model().with(constraint!(f64::NAN * x <= 1)), "coefficient NaN"),
+        (model().with(constraint!(x <= f64::NAN)), "NaN"),
+        (model().with(constraint!(stranger <= 1)), "another problem"),
+        (model().with_time_limit(-1), "time limit"),
+        (problem.clone().minimise(f64::INFINITY * x).using(bridge::solver), "not finite"),
+    ] {
+        assert!(bad.solve().unwrap_err().to_string().contains(expected), "{expected}");
+    }
+}
