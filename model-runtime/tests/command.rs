@@ -66,7 +66,9 @@ fn closed_pipes_do_not_change_the_exit_status() {
 fn an_ignored_option_is_reported() {
     let output = run("plan.mps", PLAN, &["--node-limit", "5", "--presolve", "off"]);
     let warnings = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success() && warnings.contains("`node_limit` has no effect") && !warnings.contains("presolve"));
+    assert!(
+        output.status.success() && warnings.contains("`node_limit` has no effect") && !warnings.contains("presolve")
+    );
 }
 
 /// The lines of the `.sol` file after its message.
@@ -104,7 +106,7 @@ fn ctrl_c_gives_the_best_point_so_far() {
     let (_folder, mut command) = command("split.lp", &text);
     let mut child = command.args(["--json", "--log"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(log.any(|line| line.unwrap().contains("found by")));
+    assert!(log.any(|line| line.unwrap().contains("new solution")));
     drop(log);
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     let object: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();

@@ -80,7 +80,9 @@ fn highs_solves_models() {
     agrees_with_the_native_solver(&Backend::highs(), false);
     agrees_with_the_native_solver(&Backend::highs(), true);
     assert_eq!(gives_duals_in_our_signs(&Backend::highs()), 0);
-    match random_model(&mut Rng::with_seed(3), true).solve_using(&Backend::highs(), &Options::new().time_limit(Duration::ZERO)) {
+    match random_model(&mut Rng::with_seed(3), true)
+        .solve_using(&Backend::highs(), &Options::new().time_limit(Duration::ZERO))
+    {
         Err(Error::Stopped(stopped)) => assert_eq!(stopped.reason(), StopReason::TimeLimit),
         other => assert_eq!(other.unwrap().stop_reason(), Some(StopReason::TimeLimit)),
     }
@@ -132,14 +134,20 @@ fn no_claim_is_passed_on_unchecked() -> Result<(), Error> {
     let linear = model! { var x >= 0; maximize x; constraint 2 * x <= 7; }?;
     let integer = model! { var x >= 0, integer; maximize x; constraint 2 * x <= 7; }?;
     let options = Options::new().time_limit(Duration::from_secs(60));
-    for claim in [1.0, 9.0, f64::NAN].map(|value| Ok((value, SolutionStatus::Optimal))).into_iter().chain([Err(ResolutionError::Infeasible)]) {
+    for claim in [1.0, 9.0, f64::NAN]
+        .map(|value| Ok((value, SolutionStatus::Optimal)))
+        .into_iter()
+        .chain([Err(ResolutionError::Infeasible)])
+    {
         let s = linear.solve_using(&liar(claim), &options)?;
         assert_eq!((s.objective(), s.ignored_options()), (3.5, &[Setting::TimeLimit][..]));
     }
     assert_eq!(integer.solve_using(&liar(Err(ResolutionError::Unbounded)), &options)?.objective(), 3.0);
-    for claim in [Ok((9.0, SolutionStatus::TimeLimit)), Ok((3.5, SolutionStatus::Optimal)), Err(ResolutionError::Other("no"))] {
+    for claim in
+        [Ok((9.0, SolutionStatus::TimeLimit)), Ok((3.5, SolutionStatus::Optimal)), Err(ResolutionError::Other("no"))]
+    {
         let Err(Error::Stopped(stopped)) = integer.solve_using(&liar(claim), &options) else { panic!() };
-        assert_eq!(stopped.reason(), StopReason::BackEnd);
+        assert_eq!(stopped.reason(), StopReason::Backend);
     }
     let s = integer.solve_using(&liar(Ok((1.0000001, SolutionStatus::TimeLimit))), &options)?;
     assert_eq!((s.status(), s.objective(), s.bound()), (Status::Feasible, 1.0, 3.5));

@@ -37,7 +37,9 @@ fn numbers(m: &Model<Dynamic>) -> BTreeMap<String, f64> {
     for (function, name) in rows.iter().map(String::as_str).chain(["objective"]).enumerate() {
         let weight = |index| f64::from(u8::from(index == function));
         let mut entries = vec![0.0; evaluator.hessian_pattern().count()];
-        evaluator.hessian(&origin, weight(rows.len()), &Vec::from_iter((0..rows.len()).map(weight)), &mut entries).unwrap();
+        evaluator
+            .hessian(&origin, weight(rows.len()), &Vec::from_iter((0..rows.len()).map(weight)), &mut entries)
+            .unwrap();
         for ((first, second), entry) in evaluator.hessian_pattern().zip(entries) {
             add(format!("{name} {:?}", BTreeSet::from([&cols[first], &cols[second]])), entry);
         }
@@ -90,7 +92,9 @@ fn random_models_come_back_bit_for_bit() {
             let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
             let back = read(&path).unwrap_or_else(|error| panic!("{error}\n{text}"));
             assert_eq!(numbers(&back), numbers(&m), "{text}");
-            assert!(m.vars().all(|var| back.is_integer(back.var(&m.name_of(var).unwrap()).unwrap()) == m.is_integer(var)));
+            assert!(
+                m.vars().all(|var| back.is_integer(back.var(&m.name_of(var).unwrap()).unwrap()) == m.is_integer(var))
+            );
         }
     }
 }
@@ -117,7 +121,26 @@ fn helpers_parameters_and_edits_are_written_as_they_stand() -> Result<(), Error>
 #[test]
 fn any_key_gives_a_legal_name_of_its_own() -> Result<(), Error> {
     let long = "w".repeat(400);
-    let keys = ["a b", "a_b", "a%20b", "\"", "'", "x\ny", "", " ", "Köln", "東京", "\\", "$", "*", ":", "<=", "1e5", &long, &long[1..]];
+    let keys = [
+        "a b",
+        "a_b",
+        "a%20b",
+        "\"",
+        "'",
+        "x\ny",
+        "",
+        " ",
+        "Köln",
+        "東京",
+        "\\",
+        "$",
+        "*",
+        ":",
+        "<=",
+        "1e5",
+        &long,
+        &long[1..],
+    ];
     let m = model! {
         var x[key in keys] >= key.len();
         var free >= 1; var end >= 1; var e1 >= 1; var inflow >= 1; var RHS >= 1; var st >= 1;

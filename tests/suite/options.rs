@@ -46,7 +46,8 @@ fn a_solve_lists_the_options_that_it_had_no_use_for() -> Result<(), Error> {
 
 #[test]
 fn the_manual_has_the_declared_table() {
-    let line = |each: Setting| format!("| `{each}` | `{}` | {} | {} |\n", Options::new().get(each), each.range(), each.help());
+    let line =
+        |each: Setting| format!("| `{each}` | `{}` | {} | {} |\n", Options::new().get(each), each.range(), each.help());
     let table: String = Setting::all().map(line).collect();
     assert!(include_str!("../../docs/solving.md").contains(&table), "docs/solving.md needs this table:\n{table}");
 }

@@ -1,8 +1,8 @@
 //! A good_lp solver, with what it can do.
 
 use good_lp::constraint::ConstraintReference;
-use good_lp::variable::UnsolvedProblem;
 use good_lp::solvers::MipGapError;
+use good_lp::variable::UnsolvedProblem;
 use good_lp::{DualValues, SolutionWithDual, Solver, SolverModel, WithMipGap, WithTimeLimit};
 use std::fmt;
 

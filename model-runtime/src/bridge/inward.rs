@@ -76,7 +76,9 @@ impl SolverModel for GoodLpModel {
         for (variable, weight) in constraint.expression().linear_coefficients().filter(|&(_, weight)| weight != 0.0) {
             match self.cols.get(&variable).copied() {
                 Some(col) if weight.is_finite() => self.rows.push(col, weight),
-                Some(col) => self.refuse(format_args!("constraint {row} has the coefficient {weight} on variable {col}")),
+                Some(col) => {
+                    self.refuse(format_args!("constraint {row} has the coefficient {weight} on variable {col}"))
+                }
                 None => self.refuse(format_args!("constraint {row} has a variable of another problem")),
             }
         }
@@ -94,7 +96,9 @@ impl SolverModel for GoodLpModel {
         let Columns { sense, cost, bounds, integer } = columns.ok_or(unreadable)?;
         mistake.map_or(Ok(()), Err)?;
         options.check().map_err(|error| error.to_string())?;
-        if let Some(col) = (0..cost.len()).find(|&col| !cost[col].is_finite() || bounds[col].lo.is_nan() || bounds[col].hi.is_nan()) {
+        if let Some(col) =
+            (0..cost.len()).find(|&col| !cost[col].is_finite() || bounds[col].lo.is_nan() || bounds[col].hi.is_nan())
+        {
             return Err(format!("variable {col} has a cost that is not finite or a bound that is NaN").into());
         }
         let cost = cost.iter().map(|cost| sense.sign() * cost).collect();

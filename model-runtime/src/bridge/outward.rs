@@ -83,14 +83,14 @@ impl<M: SolverModel<Error: 'static>> Backend<M> {
         if let Some(set) = self.set_gap {
             match set(model, options.gap.min(1.0) as f32) {
                 Ok(limited) => model = limited,
-                Err(error) => return self.failed(&error, StopReason::BackEnd, options),
+                Err(error) => return self.failed(&error, StopReason::Backend, options),
             }
         }
         let started = Instant::now();
         let result = model.solve();
         // Back ends call any limit a time limit, so the clock decides.
         let is_late = options.time_limit.is_some_and(|limit| started.elapsed() >= limit.mul_f64(0.5));
-        let reason = if is_late && self.set_time_limit.is_some() { StopReason::TimeLimit } else { StopReason::BackEnd };
+        let reason = if is_late && self.set_time_limit.is_some() { StopReason::TimeLimit } else { StopReason::Backend };
         let mut solution = match result {
             Ok(solution) => solution,
             Err(error) => return self.failed(&error, reason, options),
@@ -98,7 +98,7 @@ impl<M: SolverModel<Error: 'static>> Backend<M> {
         let quality = match good_lp::Solution::status(&solution) {
             SolutionStatus::Optimal => Quality::WithinGap(0.0),
             SolutionStatus::GapLimit if self.set_gap.is_some() => Quality::WithinGap(options.gap),
-            SolutionStatus::GapLimit => Quality::Stopped(StopReason::BackEnd),
+            SolutionStatus::GapLimit => Quality::Stopped(StopReason::Backend),
             SolutionStatus::TimeLimit => Quality::Stopped(reason),
         };
         let values = variables.iter().map(|&variable| good_lp::Solution::value(&solution, variable)).collect();

@@ -24,7 +24,11 @@ impl<'a> Unpacked<'a> {
         let (head, source) = peek(source).map_err(Cause::Io)?;
         let compressed = head == GZIP_MAGIC;
         let failure = if compressed { Cause::BrokenArchive } else { Cause::Io };
-        let unpacked: Box<dyn Read> = if compressed { Box::new(Unpacking { decoder: MultiGzDecoder::new(source.take(u64::MAX)), unpacked: 0 }) } else { Box::new(source) };
+        let unpacked: Box<dyn Read> = if compressed {
+            Box::new(Unpacking { decoder: MultiGzDecoder::new(source.take(u64::MAX)), unpacked: 0 })
+        } else {
+            Box::new(source)
+        };
         let transcoded: Box<dyn Read> = Box::new(transcode(unpacked).map_err(failure)?);
         Ok(Self { reader: BufReader::with_capacity(MAX_LINE_BYTES, transcoded), failure })
     }
@@ -42,7 +46,11 @@ impl<R: Read> Read for Unpacking<R> {
         let count = self.decoder.read(buffer)?;
         self.unpacked += count as u64;
         let packed = u64::MAX - self.decoder.get_ref().limit();
-        if self.unpacked > FREE_BYTES + MOST_EXPANSION * packed { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(count) }
+        if self.unpacked > FREE_BYTES + MOST_EXPANSION * packed {
+            Err(io::ErrorKind::FileTooLarge.into())
+        } else {
+            Ok(count)
+        }
     }
 }
 

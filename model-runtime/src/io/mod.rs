@@ -16,9 +16,9 @@ mod write;
 pub use error::ReadError;
 pub use format::Format;
 pub use into_model::{read, read_from};
-pub use write::WriteError;
 pub(crate) use names::NameTable;
 pub(crate) use warning::Warning;
+pub use write::WriteError;
 
 use crate::expr::{Id, Stamp, Var};
 use crate::problem::{Col, Curved, Problem, Sense};

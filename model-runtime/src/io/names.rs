@@ -18,9 +18,17 @@ fn name_at<'a>(text: &'a str, ends: &[usize], position: usize) -> &'a str {
 impl NameTable {
     /// Distinct names for `len` things. A `wish` is granted to the first that has it; every other thing gets the first
     /// free one of its `fallback`s, which are numbered from 1.
-    pub(super) fn distinct<'a>(len: usize, wish: impl Fn(usize) -> Option<&'a str>, fallback: impl Fn(usize, usize) -> String) -> Self {
+    pub(super) fn distinct<'a>(
+        len: usize,
+        wish: impl Fn(usize) -> Option<&'a str>,
+        fallback: impl Fn(usize, usize) -> String,
+    ) -> Self {
         let (mut granted, mut table) = (Self::default(), Self::default());
-        let is_granted: Vec<bool> = (0..len).map(|position| wish(position).is_some_and(|name| granted.position(name).is_none() && granted.push(name).is_some())).collect();
+        let is_granted: Vec<bool> = (0..len)
+            .map(|position| {
+                wish(position).is_some_and(|name| granted.position(name).is_none() && granted.push(name).is_some())
+            })
+            .collect();
         if granted.len() == len {
             return granted;
         }

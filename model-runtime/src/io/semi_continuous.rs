@@ -22,7 +22,8 @@ impl FileModel {
         for (col, line) in cols {
             let Bounds { lo, hi } = self.problem.col_bounds[col.index()];
             let is_empty = Bounds::new(lo, hi).is_empty();
-            self.problem.col_bounds[col.index()] = if is_empty { Bounds::exactly(0.0) } else { Bounds::new(lo.min(0.0), hi.max(0.0)) };
+            self.problem.col_bounds[col.index()] =
+                if is_empty { Bounds::exactly(0.0) } else { Bounds::new(lo.min(0.0), hi.max(0.0)) };
             if is_empty || lo <= 0.0 && 0.0 <= hi {
                 continue;
             }
@@ -34,7 +35,9 @@ impl FileModel {
             self.problem.cost.push(0.0);
             self.problem.col_bounds.push(Bounds::new(0.0, if is_boxed { 1.0 } else { f64::INFINITY }));
             self.integer.push(true);
-            for (suffix, end, bounds) in [("lo", lo, Bounds::new(0.0, f64::INFINITY)), ("hi", hi, Bounds::new(f64::NEG_INFINITY, 0.0))] {
+            for (suffix, end, bounds) in
+                [("lo", lo, Bounds::new(0.0, f64::INFINITY)), ("hi", hi, Bounds::new(f64::NEG_INFINITY, 0.0))]
+            {
                 push_fresh(&mut self.row_names, &format!("{name}#{suffix}"))?;
                 self.problem.rows.push(col.index(), 1.0);
                 self.problem.rows.push(switch, -end);

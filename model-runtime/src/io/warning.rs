@@ -80,8 +80,12 @@ impl fmt::Display for Warning {
             Quirk::ImplicitBinary => "an integer column with no bounds is binary; a PL bound lifts the limit of 1",
             Quirk::UnclosedMarker => "INTORG has no INTEND, so every later column is integer",
             Quirk::TextAfterEnd => "text after ENDATA is ignored",
-            Quirk::SemiContinuous => "a semi-continuous column NAME gets an integer NAME#on and the rows NAME#lo and NAME#hi",
-            Quirk::CrossedByDefault => "a variable with a negative upper bound keeps its lower bound of 0; write `-inf <= x` to lift it",
+            Quirk::SemiContinuous => {
+                "a semi-continuous column NAME gets an integer NAME#on and the rows NAME#lo and NAME#hi"
+            }
+            Quirk::CrossedByDefault => {
+                "a variable with a negative upper bound keeps its lower bound of 0; write `-inf <= x` to lift it"
+            }
             Quirk::UnusedColumn => "this variable is in no row and not in the objective; check its spelling",
             Quirk::LaterObjective => "only the first objective is used",
             Quirk::Suffix => "suffixes have no effect on the solve",

@@ -40,8 +40,16 @@ impl Store {
         let curved = |curved: &Curved, of_objective: bool| {
             let factor = if of_objective { sign } else { 1.0 };
             let lane = |old: u32| if of_objective { 0 } else { kept.partition_point(|row| row.0 < old) as u32 };
-            let quadratic = merged_products(&curved.quadratic).into_iter().map(|term| Product { lane: lane(term.lane), weight: factor * term.weight, ..term });
-            let remaining = self.trees(curved, of_objective).into_iter().map(|term| Remainder { lane: lane(term.lane), weight: factor * term.weight, ..term });
+            let quadratic = merged_products(&curved.quadratic).into_iter().map(|term| Product {
+                lane: lane(term.lane),
+                weight: factor * term.weight,
+                ..term
+            });
+            let remaining = self.trees(curved, of_objective).into_iter().map(|term| Remainder {
+                lane: lane(term.lane),
+                weight: factor * term.weight,
+                ..term
+            });
             Curved { quadratic: quadratic.collect(), remaining: remaining.collect() }
         };
         let label = |role: Role, index: usize| match index.checked_sub(self.symbols.directory.count(role)) {

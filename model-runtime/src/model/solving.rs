@@ -117,12 +117,7 @@ impl Store {
     }
 
     /// Picks the solver by the terms that are really there.
-    fn run_solver(
-        &self,
-        lowered: &Lowered,
-        earlier: Option<&Solution>,
-        options: &Options,
-    ) -> Result<Run, Invalid> {
+    fn run_solver(&self, lowered: &Lowered, earlier: Option<&Solution>, options: &Options) -> Result<Run, Invalid> {
         let Lowered { problem, objective, rows, .. } = lowered;
         let has_linear_rows = rows.quadratic.is_empty() && rows.remaining.is_empty() && !self.has_table_members(false);
         let is_at_most_quadratic = has_linear_rows && objective.remaining.is_empty() && !self.has_table_members(true);

@@ -75,4 +75,3 @@ pub(crate) fn merged_products(products: &[Product<Col>]) -> Vec<Product<Col>> {
     products.retain(|product| product.weight != 0.0);
     products
 }
-

@@ -59,7 +59,7 @@ pub enum StopReason {
     /// The iterates of a nonlinear solve grew without limit. That is no proof that the model is unbounded.
     Diverging,
     /// A good_lp back end failed, reached a limit of its own, or gave a result that did not pass the check.
-    BackEnd,
+    Backend,
 }
 
 impl fmt::Display for StopReason {
@@ -79,7 +79,7 @@ impl fmt::Display for StopReason {
             Self::Diverging => {
                 "the variables grow without limit; the model may be unbounded, or need bounds or other start values"
             }
-            Self::BackEnd => "the back end gave no result that passes the check; the log has any message of its own",
+            Self::Backend => "the back end gave no result that passes the check; the log has any message of its own",
             Self::OutOfMemory => "the factorisation does not fit in memory; free some, or make the model sparser",
         })
     }

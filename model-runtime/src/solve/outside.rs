@@ -14,7 +14,11 @@ const LARGEST_TRUSTED_INTEGER: f64 = i32::MAX as f64;
 /// What another solver says. Nothing in it has been checked.
 pub(crate) enum Claim {
     /// `duals` is empty where the solver has none.
-    Point { values: Vec<f64>, duals: Vec<f64>, quality: Quality },
+    Point {
+        values: Vec<f64>,
+        duals: Vec<f64>,
+        quality: Quality,
+    },
     /// The problem is infeasible or unbounded. Solvers confuse the two.
     NoOptimum,
     Stopped(StopReason),
@@ -30,13 +34,17 @@ pub(crate) enum Quality {
 pub(crate) fn confirm(problem: &Problem, integer: &[bool], claim: Claim, options: &Options) -> Report {
     let (mut monitor, is_integer) = (Monitor::new(options), integer.contains(&true));
     let outcome = match claim {
-        Claim::NoOptimum if is_integer => return solve_integer(problem, None, integer, &vec![None; integer.len()], options),
+        Claim::NoOptimum if is_integer => {
+            return solve_integer(problem, None, integer, &vec![None; integer.len()], options);
+        }
         Claim::NoOptimum => return solve(problem, options),
         Claim::Stopped(reason) => Outcome::Stopped(reason),
         Claim::Point { values, quality, .. } if is_integer => {
             confirm_integer(problem, integer, values, quality, options, &mut monitor)
         }
-        Claim::Point { values, duals, quality } => confirm_linear(problem, values, duals, quality, options, &mut monitor),
+        Claim::Point { values, duals, quality } => {
+            confirm_linear(problem, values, duals, quality, options, &mut monitor)
+        }
     };
     Report { outcome, iterations: monitor.iterations() }
 }
@@ -61,7 +69,7 @@ fn confirm_linear<'a>(
     let mut pivoting = Pivoting { original: problem, options, monitor, judge: &mut judge };
     let ending = if wants_pivots { pivoting.cross_over(&values, &duals) } else { Ok(()) };
     let reason = ending.and_then(|()| pivoting.solve_cold()).err();
-    judge.verdict(reason.unwrap_or(StopReason::BackEnd))
+    judge.verdict(reason.unwrap_or(StopReason::Backend))
 }
 
 /// A search has no short certificate, so the other solver's word is taken for its bound, and for nothing else.
@@ -75,7 +83,7 @@ fn confirm_integer(
 ) -> Outcome {
     let claimed = problem.offset + super::vector::dot(&problem.cost, &values);
     let Some(answer) = rounded(problem, integer, values, options, monitor) else {
-        return Outcome::Stopped(if let Quality::Stopped(reason) = quality { reason } else { StopReason::BackEnd });
+        return Outcome::Stopped(if let Quality::Stopped(reason) = quality { reason } else { StopReason::Backend });
     };
     let relaxed_bound = match monitor.absorb(solve(problem, &monitor.nested())) {
         Ok(Outcome::Unbounded(Unboundedness { ray, .. })) => {
@@ -84,10 +92,13 @@ fn confirm_integer(
         Ok(Outcome::Solved(relaxed)) => relaxed.objective,
         _ => f64::NEG_INFINITY,
     };
-    let is_cut_short = answer.values.iter().zip(integer).any(|(value, &integer)| integer && value.abs() >= LARGEST_TRUSTED_INTEGER);
+    let is_cut_short =
+        answer.values.iter().zip(integer).any(|(value, &integer)| integer && value.abs() >= LARGEST_TRUSTED_INTEGER);
     let (bound, reason) = match quality {
-        Quality::WithinGap(gap) if !is_cut_short => (relaxed_bound.max(claimed - gap * claimed.abs()), StopReason::BackEnd),
-        Quality::WithinGap(_) => (relaxed_bound, StopReason::BackEnd),
+        Quality::WithinGap(gap) if !is_cut_short => {
+            (relaxed_bound.max(claimed - gap * claimed.abs()), StopReason::Backend)
+        }
+        Quality::WithinGap(_) => (relaxed_bound, StopReason::Backend),
         Quality::Stopped(reason) => (relaxed_bound, reason),
     };
     let bound = bound.min(answer.objective);

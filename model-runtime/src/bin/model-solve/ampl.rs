@@ -76,7 +76,9 @@ impl Reply<'_> {
             Ok(_) => Code::Solved,
             Err(Error::Infeasible(_)) => Code::Infeasible,
             Err(Error::Unbounded(_)) => Code::Unbounded,
-            Err(Error::Stopped(stop)) if matches!(stop.reason(), TimeLimit | IterationLimit | NodeLimit | Cancelled) => {
+            Err(Error::Stopped(stop))
+                if matches!(stop.reason(), TimeLimit | IterationLimit | NodeLimit | Cancelled) =>
+            {
                 Code::LimitWithoutPoint
             }
             Err(_) => Code::Failed,

@@ -56,18 +56,32 @@ impl Parser {
     fn read_line(&mut self, number: usize, line: &str) -> Result<(), Fault> {
         const DOS_END_OF_FILE: char = '\x1a';
         self.line = number;
-        let (mut text, comment) = line.trim_end_matches(DOS_END_OF_FILE).split_once('\\').unwrap_or((line.trim_end_matches(DOS_END_OF_FILE), ""));
+        let (mut text, comment) = line
+            .trim_end_matches(DOS_END_OF_FILE)
+            .split_once('\\')
+            .unwrap_or((line.trim_end_matches(DOS_END_OF_FILE), ""));
         self.is_other_side |= comment.trim() == OTHER_SIDE;
-        let awaits_operand = !matches!(self.tokens.last(), None | Some((Token::Name(_) | Token::Number(_) | Token::Close | Token::Free, _)));
+        let awaits_operand = !matches!(
+            self.tokens.last(),
+            None | Some((Token::Name(_) | Token::Number(_) | Token::Close | Token::Free, _))
+        );
         if let Some((section, rest)) = self.section().opened_by(text).filter(|_| !awaits_operand) {
             self.open(section).map_err(|fault| fault.or_at(number))?;
             text = rest;
         }
         match self.section() {
             _ if text.trim().is_empty() => return Ok(()),
-            Section::Start => return Err(Cause::Syntax("an LP file starts with Minimize or Maximize; start a comment with \\").at(number)),
+            Section::Start => {
+                return Err(
+                    Cause::Syntax("an LP file starts with Minimize or Maximize; start a comment with \\").at(number)
+                );
+            }
             Section::Unsupported(feature) => return Err(Cause::Refused(feature).at(number)),
-            Section::End => return Err(Cause::Syntax("text follows End; remove it, or start it with \\ if it is a comment").at(number)),
+            Section::End => {
+                return Err(
+                    Cause::Syntax("text follows End; remove it, or start it with \\ if it is a comment").at(number)
+                );
+            }
             _ => {}
         }
         while let Some(lexeme) = tokens::next(&mut text).map_err(|cause| cause.at(number))? {
@@ -82,7 +96,9 @@ impl Parser {
     fn open(&mut self, section: Section) -> Result<(), Fault> {
         self.end_statement()?;
         match (section, self.sense, self.section()) {
-            (_, _, Section::End) => return Err(Cause::Syntax("a section follows End; keep one model per file, with End last").into()),
+            (_, _, Section::End) => {
+                return Err(Cause::Syntax("a section follows End; keep one model per file, with End last").into());
+            }
             (Section::Objective(_), Some(_), _) => return Err(Cause::Refused("several objectives").into()),
             (Section::Objective(sense), None, _) => self.sense = Some(sense),
             _ => {}
@@ -100,16 +116,30 @@ impl Parser {
                 self.has_label = true;
                 return Ok(());
             }
-            (Lexeme::Label(_), Section::Objective(_)) if self.tokens.is_empty() && !std::mem::replace(&mut self.has_label, true) => return Ok(()),
-            (Lexeme::Label(_), _) => return Err(Cause::Syntax("a label cannot stand here; put `Subject To` before the constraints").into()),
+            (Lexeme::Label(_), Section::Objective(_))
+                if self.tokens.is_empty() && !std::mem::replace(&mut self.has_label, true) =>
+            {
+                return Ok(());
+            }
+            (Lexeme::Label(_), _) => {
+                return Err(Cause::Syntax("a label cannot stand here; put `Subject To` before the constraints").into());
+            }
             (Lexeme::Token(token), _) => token,
         };
         let token = match (token, section) {
-            (Token::Name(name), Section::Integers | Section::Binaries | Section::SemiContinuous) => return Ok(self.mark(name)?),
-            (_, Section::Integers | Section::Binaries | Section::SemiContinuous) => {
-                return Err(Cause::Syntax("this section only lists variables; move bounds and constraints to theirs").into());
+            (Token::Name(name), Section::Integers | Section::Binaries | Section::SemiContinuous) => {
+                return Ok(self.mark(name)?);
             }
-            (Token::Name(word), Section::Bounds) if word.eq_ignore_ascii_case("free") && matches!(self.tokens.last(), Some((Token::Name(_), _))) => Token::Free,
+            (_, Section::Integers | Section::Binaries | Section::SemiContinuous) => {
+                return Err(
+                    Cause::Syntax("this section only lists variables; move bounds and constraints to theirs").into()
+                );
+            }
+            (Token::Name(word), Section::Bounds)
+                if word.eq_ignore_ascii_case("free") && matches!(self.tokens.last(), Some((Token::Name(_), _))) =>
+            {
+                Token::Free
+            }
             (token, _) => token.with_name(|name| self.column(name))?,
         };
         self.tokens.push((token, self.line));
@@ -158,16 +188,27 @@ impl Parser {
     fn finish(self, num_lines: usize) -> Result<FileModel, Fault> {
         match self.section() {
             Section::End => {}
-            Section::Start => return Err(Cause::Syntax("the file holds no model; an LP file has Minimize or Maximize, and End").into()),
-            _ => return Err(Cause::Syntax("the file ends before End, so it may be cut off; if it is whole, add End").at(num_lines)),
+            Section::Start => {
+                return Err(
+                    Cause::Syntax("the file holds no model; an LP file has Minimize or Maximize, and End").into()
+                );
+            }
+            _ => {
+                return Err(Cause::Syntax("the file ends before End, so it may be cut off; if it is whole, add End")
+                    .at(num_lines));
+            }
         }
         let Statements { columns, objective, rows, curved_rows, row_bounds, mut warnings, .. } = self.statements;
         let starts = [0].into_iter().chain(self.label_ends.iter().copied());
         let labels: Vec<&str> = starts.zip(&self.label_ends).map(|(start, &end)| &self.labels[start..end]).collect();
-        let row_names = NameTable::distinct(labels.len(), |row| Some(labels[row]).filter(|label| !label.is_empty()), |row, attempt| {
-            let stem = if labels[row].is_empty() { format!("c{}", row + 1) } else { labels[row].to_owned() };
-            if attempt == 1 { stem } else { format!("{stem}#{attempt}") }
-        });
+        let row_names = NameTable::distinct(
+            labels.len(),
+            |row| Some(labels[row]).filter(|label| !label.is_empty()),
+            |row, attempt| {
+                let stem = if labels[row].is_empty() { format!("c{}", row + 1) } else { labels[row].to_owned() };
+                if attempt == 1 { stem } else { format!("{stem}#{attempt}") }
+            },
+        );
         let mut cost = vec![0.0; columns.len()];
         objective.cols.iter().zip(objective.weights).for_each(|(&col, weight)| cost[col as usize] = weight);
         let col_bounds = columns.iter().map(|column| column.bounds(&mut warnings)).collect();

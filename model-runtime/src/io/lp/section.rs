@@ -42,7 +42,8 @@ pub(in crate::io) fn is_keyword(name: &str) -> bool {
 fn after<'a>(phrase: &str, line: &'a str) -> Option<&'a str> {
     phrase.split(' ').try_fold(line, |rest, word| {
         let (start, rest) = rest.trim_start().split_at_checked(word.len())?;
-        (start.eq_ignore_ascii_case(word) && rest.chars().next().is_none_or(|next| next.is_whitespace() || next == ':')).then_some(rest)
+        (start.eq_ignore_ascii_case(word) && rest.chars().next().is_none_or(|next| next.is_whitespace() || next == ':'))
+            .then_some(rest)
     })
 }
 
@@ -50,11 +51,15 @@ impl Section {
     /// The section that `line` opens, and the rest of the line.
     pub fn opened_by(self, line: &str) -> Option<(Self, &str)> {
         let first = line.trim_start().bytes().next()?.to_ascii_lowercase();
-        let candidates = KEYWORDS.iter().filter(|(phrases, _)| phrases[0].as_bytes()[0] == first || first == b'i' || first == b'u');
-        let (section, rest) = candidates.flat_map(|(phrases, section)| phrases.iter().map(move |phrase| (phrase, *section)))
+        let candidates =
+            KEYWORDS.iter().filter(|(phrases, _)| phrases[0].as_bytes()[0] == first || first == b'i' || first == b'u');
+        let (section, rest) = candidates
+            .flat_map(|(phrases, section)| phrases.iter().map(move |phrase| (phrase, *section)))
             .find_map(|(phrase, section)| Some((section, after(phrase, line)?.trim_start())))?;
         match (self, section) {
-            (Self::Start, _) | (Self::Objective(_), Self::Constraints) => Some((section, rest.strip_prefix(':').unwrap_or(rest))),
+            (Self::Start, _) | (Self::Objective(_), Self::Constraints) => {
+                Some((section, rest.strip_prefix(':').unwrap_or(rest)))
+            }
             // The word is the name of a row or of a variable.
             _ if rest.starts_with([':', '<', '>', '=']) || after("free", rest).is_some() => None,
             (_, Self::Objective(_)) if !rest.is_empty() => None,

@@ -78,7 +78,11 @@ fn tidy(terms: &mut Terms, merger: &mut Merger, num_cols: usize, line: usize) ->
 impl Statements {
     pub fn objective(&mut self, tokens: &[Placed]) -> Result<(), Fault> {
         if let Some(position) = tokens.iter().position(|(token, _)| matches!(token, Token::Relation(_))) {
-            return Err(syntax("the objective has a comparison; put `Subject To` before the constraints", &tokens[position..], 0));
+            return Err(syntax(
+                "the objective has a comparison; put `Subject To` before the constraints",
+                &tokens[position..],
+                0,
+            ));
         }
         self.objective.add(tokens, 1.0)?;
         tidy(&mut self.objective, &mut self.merger, self.columns.len(), tokens.first().map_or(0, |&(_, line)| line))
@@ -88,28 +92,55 @@ impl Statements {
     /// answer is `false`.
     pub fn row(&mut self, tokens: &[Placed], other_side: bool, line: usize) -> Result<bool, Fault> {
         let mut sides = tokens.split(|(token, _)| matches!(token, Token::Relation(_)));
-        let mut relations = tokens.iter().filter_map(|&(token, _)| if let Token::Relation(relation) = token { Some(relation) } else { None });
+        let mut relations = tokens
+            .iter()
+            .filter_map(|&(token, _)| if let Token::Relation(relation) = token { Some(relation) } else { None });
         let row = &mut self.row;
-        *row = Terms { cols: std::mem::take(&mut row.cols), weights: std::mem::take(&mut row.weights), ..Terms::default() };
+        *row = Terms {
+            cols: std::mem::take(&mut row.cols),
+            weights: std::mem::take(&mut row.weights),
+            ..Terms::default()
+        };
         row.cols.clear();
         row.weights.clear();
         let bounds = match ([(); 3].map(|()| sides.next()), [(); 3].map(|()| relations.next())) {
-            ([Some(left), Some(right @ [_, ..]), _], [Some(relation), None, _]) => match (lone_limit(left), lone_limit(right)) {
-                (_, Some(value)) => row.add(left, 1.0).map(|()| limits(relation, value)),
-                (Some(value), None) => row.add(right, 1.0).map(|()| limits(relation.mirrored(), value)),
-                (None, None) => row.add(left, 1.0).and_then(|()| row.add(right, -1.0)).map(|()| limits(relation, 0.0)),
-            }?,
-            ([Some(first), Some(body), Some(last)], [Some(relation), Some(second), None]) if relation == second && relation != Relation::Equal => {
+            ([Some(left), Some(right @ [_, ..]), _], [Some(relation), None, _]) => {
+                match (lone_limit(left), lone_limit(right)) {
+                    (_, Some(value)) => row.add(left, 1.0).map(|()| limits(relation, value)),
+                    (Some(value), None) => row.add(right, 1.0).map(|()| limits(relation.mirrored(), value)),
+                    (None, None) => {
+                        row.add(left, 1.0).and_then(|()| row.add(right, -1.0)).map(|()| limits(relation, 0.0))
+                    }
+                }?
+            }
+            ([Some(first), Some(body), Some(last)], [Some(relation), Some(second), None])
+                if relation == second && relation != Relation::Equal =>
+            {
                 let ends = lone_limit(first).zip(lone_limit(last));
-                let (first, last) = ends.ok_or_else(|| syntax("the ends of a range must be numbers; if these are two rows, give each a label", tokens, line))?;
+                let (first, last) = ends.ok_or_else(|| {
+                    syntax(
+                        "the ends of a range must be numbers; if these are two rows, give each a label",
+                        tokens,
+                        line,
+                    )
+                })?;
                 row.add(body, 1.0)?;
                 if relation == Relation::AtMost { Bounds::new(first, last) } else { Bounds::new(last, first) }
             }
-            _ => return Err(syntax("a row needs one comparison and a right side; write it like `c1: x + y <= 4`, each with its label", tokens, line)),
+            _ => {
+                return Err(syntax(
+                    "a row needs one comparison and a right side; write it like `c1: x + y <= 4`, each with its label",
+                    tokens,
+                    line,
+                ));
+            }
         };
         tidy(row, &mut self.merger, self.columns.len(), line)?;
         let bounds = Bounds::new(bounds.lo - row.constant, bounds.hi - row.constant);
-        if other_side && self.repeats_last_row() && let Some(last) = self.row_bounds.last_mut() {
+        if other_side
+            && self.repeats_last_row()
+            && let Some(last) = self.row_bounds.last_mut()
+        {
             *last = Bounds::new(last.lo.max(bounds.lo), last.hi.min(bounds.hi));
             return Ok(false);
         }
@@ -132,8 +163,10 @@ impl Statements {
     /// Each bound is `[number relation] name [relation number]`, or `name free`.
     pub fn bounds(&mut self, mut tokens: &[Placed]) -> Result<(), Fault> {
         while let Some(&(_, line)) = tokens.first() {
-            let malformed = || Cause::Syntax("this is not a bound; write it like `0 <= x <= 5`, `x >= -inf` or `x free`").at(line);
-            let before = limit(&mut tokens).map(|value| relation(&mut tokens).map(|relation| (relation.mirrored(), value)).ok_or_else(malformed));
+            let malformed =
+                || Cause::Syntax("this is not a bound; write it like `0 <= x <= 5`, `x >= -inf` or `x free`").at(line);
+            let before = limit(&mut tokens)
+                .map(|value| relation(&mut tokens).map(|relation| (relation.mirrored(), value)).ok_or_else(malformed));
             let before = before.transpose()?;
             let [(Token::Name(col), _), rest @ ..] = tokens else { return Err(malformed()) };
             tokens = rest;
@@ -143,8 +176,12 @@ impl Statements {
                 self.bound(*col, Relation::AtMost, f64::INFINITY, line);
                 continue;
             }
-            let after = relation(&mut tokens).map(|relation| limit(&mut tokens).map(|value| (relation, value)).ok_or_else(malformed)).transpose()?;
-            if before.or(after).is_none() || before.zip(after).is_some_and(|(a, b)| a.0 != b.0.mirrored() || a.0 == Relation::Equal) {
+            let after = relation(&mut tokens)
+                .map(|relation| limit(&mut tokens).map(|value| (relation, value)).ok_or_else(malformed))
+                .transpose()?;
+            if before.or(after).is_none()
+                || before.zip(after).is_some_and(|(a, b)| a.0 != b.0.mirrored() || a.0 == Relation::Equal)
+            {
                 return Err(malformed());
             }
             before.into_iter().chain(after).for_each(|(relation, value)| self.bound(*col, relation, value, line));
@@ -156,7 +193,9 @@ impl Statements {
         let column = &mut self.columns[col.index()];
         column.line = line;
         let set = |side: &mut Option<f64>| side.replace(value).is_some_and(|old| old != value);
-        if (relation != Relation::AtMost && set(&mut column.lower)) | (relation != Relation::AtLeast && set(&mut column.upper)) {
+        if (relation != Relation::AtMost && set(&mut column.lower))
+            | (relation != Relation::AtLeast && set(&mut column.upper))
+        {
             self.warnings.record(Quirk::RepeatedValue, line);
         }
     }

@@ -44,22 +44,37 @@ impl Terms {
                 continue;
             }
             let sign = signs(&mut tokens).or(std::mem::take(&mut is_first).then_some(1.0));
-            let sign = sign.ok_or_else(|| syntax("a term follows another with no sign between; add + or -, or a label if a new row starts", tokens, last_line))?;
+            let sign = sign.ok_or_else(|| {
+                syntax(
+                    "a term follows another with no sign between; add + or -, or a label if a new row starts",
+                    tokens,
+                    last_line,
+                )
+            })?;
             if let ([(Token::Open, _), rest @ ..], None) = (tokens, open) {
                 (tokens, open, is_first) = (rest, Some((sign, self.products.len())), true);
                 continue;
             }
             is_first = false;
-            tokens = self.add_term(tokens, factor * sign * open.map_or(1.0, |(sign, _)| sign), open.is_some(), last_line)?;
+            tokens =
+                self.add_term(tokens, factor * sign * open.map_or(1.0, |(sign, _)| sign), open.is_some(), last_line)?;
         }
         if open.is_some() { Err(syntax("a `[` is not closed; add `]`", &[], last_line)) } else { Ok(()) }
     }
 
     /// Gives the tokens after the term.
-    fn add_term<'a>(&mut self, tokens: &'a [Placed], factor: f64, is_bracketed: bool, last_line: usize) -> Result<&'a [Placed], Fault> {
+    fn add_term<'a>(
+        &mut self,
+        tokens: &'a [Placed],
+        factor: f64,
+        is_bracketed: bool,
+        last_line: usize,
+    ) -> Result<&'a [Placed], Fault> {
         use Token::{Name, Number, Power, Times};
         let (weight, after_number) = match tokens {
-            [(Number(number), _), (Times, _), rest @ ..] if matches!(rest, [(Name(_), _), ..]) => (factor * number, rest),
+            [(Number(number), _), (Times, _), rest @ ..] if matches!(rest, [(Name(_), _), ..]) => {
+                (factor * number, rest)
+            }
             [(Number(number), _), rest @ ..] => (factor * number, rest),
             _ => (factor, tokens),
         };
@@ -67,9 +82,15 @@ impl Terms {
             [(Name(col), _), (Power, _), (Number(2.0), _), ref rest @ ..] => (col, col, rest),
             [(Name(left), _), (Times, _), (Name(right), _), ref rest @ ..] => (left, right, rest),
             [(Name(_), _), (Power | Times, _), ..] => {
-                return Err(syntax("only squares and products of two variables can be written; write `x^2` or `x * y`", tokens, last_line));
+                return Err(syntax(
+                    "only squares and products of two variables can be written; write `x^2` or `x * y`",
+                    tokens,
+                    last_line,
+                ));
             }
-            _ if is_bracketed => return Err(syntax("brackets hold only quadratic terms; move others out of them", tokens, last_line)),
+            _ if is_bracketed => {
+                return Err(syntax("brackets hold only quadratic terms; move others out of them", tokens, last_line));
+            }
             [(Name(col), _), ref rest @ ..] => {
                 self.cols.push(col.0);
                 self.weights.push(weight);

@@ -20,11 +20,15 @@ fn error(text: &str) -> String {
 #[test]
 fn every_kind_of_statement() {
     let model = model(PLAN);
-    let (problem, bounds) = (&model.problem, |pairs: &[(f64, f64)]| pairs.iter().map(|&(lo, hi)| Bounds::new(lo, hi)).collect::<Vec<_>>());
+    let (problem, bounds) =
+        (&model.problem, |pairs: &[(f64, f64)]| pairs.iter().map(|&(lo, hi)| Bounds::new(lo, hi)).collect::<Vec<_>>());
     assert_eq!((model.sense, &problem.cost[..], problem.offset), (Sense::Maximize, &[3.0, 2.0, -5.0, 0.0][..], 7.0));
     assert_eq!(problem.row_bounds, bounds(&[(3.0, INF), (-INF, -4.0), (-5.0, 8.0), (1.0, INF), (1.0, 1.0)]));
     assert_eq!(problem.col_bounds, bounds(&[(-INF, 10.0), (2.0, 2.0), (-INF, INF), (0.0, 1.0)]));
-    assert_eq!([1, 3].map(|row| problem.rows.lane(row).collect::<Vec<_>>()), [[(1, 2.0), (2, 1.0)], [(0, 2.0), (2, -1.0)]]);
+    assert_eq!(
+        [1, 3].map(|row| problem.rows.lane(row).collect::<Vec<_>>()),
+        [[(1, 2.0), (2, 1.0)], [(0, 2.0), (2, -1.0)]]
+    );
     assert!((0..5).map(|row| model.row_names.name(row)).eq(["c1", "c2", "c3", "c4", "bin"]));
     assert!(model.curved_objective.quadratic.iter().map(|product| product.weight).eq([0.5, -2.0]));
     assert_eq!((model.curved_rows.quadratic[0].lane, &model.integer[..]), (4, &[true, false, false, true][..]));
@@ -70,7 +74,25 @@ fn a_cut_off_file_is_noticed() {
 #[test]
 fn mutations_give_a_sound_model_or_an_error() {
     let mut random = fastrand::Rng::with_seed(1);
-    let pieces = ["[", "]", "/ 0", "^", "*", "inf", "1e308", "-", "<=", "=", ":", "\n", "é", "free", "\nsemi\n x\n", "\0", "\u{a0}"];
+    let pieces = [
+        "[",
+        "]",
+        "/ 0",
+        "^",
+        "*",
+        "inf",
+        "1e308",
+        "-",
+        "<=",
+        "=",
+        ":",
+        "\n",
+        "é",
+        "free",
+        "\nsemi\n x\n",
+        "\0",
+        "\u{a0}",
+    ];
     for _ in 0..6000 {
         let mut bytes = PLAN.as_bytes().to_vec();
         for _ in 0..random.usize(1..4) {
@@ -80,7 +102,13 @@ fn mutations_give_a_sound_model_or_an_error() {
         let Ok(FileModel { problem, curved_objective, row_names, .. }) = read(&bytes[..]) else { continue };
         let weights = curved_objective.quadratic.iter().map(|product| &product.weight);
         assert!(problem.cost.iter().chain(&problem.rows.values).chain(weights).all(|number| number.is_finite()));
-        assert!(problem.row_bounds.iter().chain(&problem.col_bounds).all(|bounds| !bounds.lo.is_nan() && !bounds.hi.is_nan()));
+        assert!(
+            problem
+                .row_bounds
+                .iter()
+                .chain(&problem.col_bounds)
+                .all(|bounds| !bounds.lo.is_nan() && !bounds.hi.is_nan())
+        );
         assert_eq!((row_names.len(), problem.rows.num_lanes()), (problem.num_rows(), problem.num_rows()));
     }
 }

@@ -52,7 +52,9 @@ fn name_length(bytes: &[u8]) -> usize {
     let mut end = 0;
     loop {
         end += bytes[end..].iter().position(|&byte| ends_name(byte)).unwrap_or(bytes.len() - end);
-        let subscript = bytes[end..].strip_prefix(b"[").map(|rest| (rest, rest.iter().position(|&byte| matches!(byte, b'[' | b']' | b'^' | b'*' | ..=b' '))));
+        let subscript = bytes[end..]
+            .strip_prefix(b"[")
+            .map(|rest| (rest, rest.iter().position(|&byte| matches!(byte, b'[' | b']' | b'^' | b'*' | ..=b' '))));
         match subscript {
             Some((rest, Some(inside))) if rest[inside] == b']' => end += inside + 2,
             _ => return end,
@@ -62,7 +64,8 @@ fn name_length(bytes: &[u8]) -> usize {
 
 /// In `2e3x` the number is `2e3`, and in `2ex` it is `2`.
 fn number_length(bytes: &[u8]) -> usize {
-    let digits = |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'.').count();
+    let digits =
+        |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'.').count();
     let end = digits(0);
     match bytes[end..] {
         [b'e' | b'E', b'0'..=b'9', ..] => digits(end + 1),
@@ -99,11 +102,15 @@ pub(super) fn next<'a>(text: &mut &'a str) -> Result<Option<Lexeme<'a>>, Cause> 
             }
             let is_infinity = || name.eq_ignore_ascii_case("inf") || name.eq_ignore_ascii_case("infinity");
             match number_length(bytes) {
-                length if length > 0 && matches!(bytes[0], b'0'..=b'9' | b'.') => (Token::Number(parse_number(&line[..length])?), length),
+                length if length > 0 && matches!(bytes[0], b'0'..=b'9' | b'.') => {
+                    (Token::Number(parse_number(&line[..length])?), length)
+                }
                 _ if is_infinity() => (Token::Number(f64::INFINITY), name.len()),
                 _ if name.eq_ignore_ascii_case("nan") => return Err(Cause::NotANumber(name.into())),
                 // Other spaces than ASCII's would join two tokens into a name that nobody meant.
-                _ if name.contains(char::is_whitespace) => return Err(Cause::UnknownWord(name.into(), "plain spaces between names")),
+                _ if name.contains(char::is_whitespace) => {
+                    return Err(Cause::UnknownWord(name.into(), "plain spaces between names"));
+                }
                 _ => (Token::Name(name), name.len()),
             }
         }

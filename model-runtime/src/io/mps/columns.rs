@@ -41,7 +41,9 @@ impl BoundType {
             return Ok(Self { lower: Kept, upper: FromRecord, integer, allows_zero: true });
         }
         let unknown = || Cause::UnknownWord(code.into(), "UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI");
-        keyword(code, &TYPES).map(|(lower, upper, integer)| Self { lower, upper, integer, allows_zero: false }).ok_or_else(unknown)
+        keyword(code, &TYPES)
+            .map(|(lower, upper, integer)| Self { lower, upper, integer, allows_zero: false })
+            .ok_or_else(unknown)
     }
 
     pub fn takes_value(self) -> bool {
@@ -142,7 +144,11 @@ impl Columns {
         column.allows_zero |= kind.allows_zero;
         column.line = line;
         // Old files write 0 for a semi-continuous column without an upper bound.
-        let value = if kind.allows_zero && value == 0.0 && column.lower.is_none_or(|lower| lower >= 0.0) { f64::INFINITY } else { value };
+        let value = if kind.allows_zero && value == 0.0 && column.lower.is_none_or(|lower| lower >= 0.0) {
+            f64::INFINITY
+        } else {
+            value
+        };
         let apply = |side: Side, slot: &mut Option<f64>| {
             let new = match side {
                 Side::Kept => return false,
@@ -160,7 +166,12 @@ impl Columns {
 
     /// The columns that may be zero too, each with its line.
     pub fn semi_continuous(&self) -> Vec<(Col, usize)> {
-        (0..).map(Col).zip(&self.columns).filter(|(_, column)| column.allows_zero).map(|(col, column)| (col, column.line)).collect()
+        (0..)
+            .map(Col)
+            .zip(&self.columns)
+            .filter(|(_, column)| column.allows_zero)
+            .map(|(col, column)| (col, column.line))
+            .collect()
     }
 
     pub fn integer_flags(&self) -> Vec<bool> {

@@ -36,7 +36,11 @@ pub(super) fn find(listed: Listed, model: Option<&Path>, warnings: &mut Warnings
 
 /// The file that belongs to `model` and has this extension.
 pub(in crate::io) fn beside(model: &Path, extension: &str) -> PathBuf {
-    if crate::io::format::is_compressed(model) { model.with_extension("").with_extension(extension) } else { model.with_extension(extension) }
+    if crate::io::format::is_compressed(model) {
+        model.with_extension("").with_extension(extension)
+    } else {
+        model.with_extension(extension)
+    }
 }
 
 fn read(listed: Listed, path: &Path) -> Option<NameTable> {

@@ -36,5 +36,7 @@ impl Draft {
 /// Nothing is renamed until all drafts are on the disk.
 pub(super) fn publish(drafts: Vec<Draft>) -> io::Result<()> {
     drafts.iter().try_for_each(|draft| draft.file.as_file().sync_all())?;
-    drafts.into_iter().try_for_each(|draft| draft.file.persist(draft.target).map(|_| ()).map_err(|failure| failure.error))
+    drafts
+        .into_iter()
+        .try_for_each(|draft| draft.file.persist(draft.target).map(|_| ()).map_err(|failure| failure.error))
 }

@@ -46,7 +46,9 @@ impl fmt::Display for WriteError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.path.iter().try_for_each(|path| write!(f, "{}: ", path.display()))?;
         match &*self.obstacle {
-            Obstacle::Io(error) => write!(f, "cannot be written: {error}; check the folder, its permissions and the free space"),
+            Obstacle::Io(error) => {
+                write!(f, "cannot be written: {error}; check the folder, its permissions and the free space")
+            }
             Obstacle::UnknownFormat => write!(f, "the extension names no known format; {EXTENSIONS}"),
             Obstacle::CannotHold { place, what, fix } => write!(f, "in {place}: this format cannot hold {what}; {fix}"),
         }

@@ -89,7 +89,9 @@ pub(super) fn write(export: &Export, out: &mut impl Write) -> io::Result<()> {
     }
     if export.integer.contains(&true) {
         writeln!(lines.out, "General")?;
-        (0..names.len()).filter(|&col| export.integer[col]).try_for_each(|col| lines.piece(format_args!("{}", names.name(col))))?;
+        (0..names.len())
+            .filter(|&col| export.integer[col])
+            .try_for_each(|col| lines.piece(format_args!("{}", names.name(col))))?;
         lines.end()?;
     }
     writeln!(lines.out, "End")
@@ -98,9 +100,11 @@ pub(super) fn write(export: &Export, out: &mut impl Write) -> io::Result<()> {
 /// Other readers have no ranges, so a range becomes two rows.
 fn write_rows(export: &Export, lines: &mut Lines<impl Write>) -> io::Result<()> {
     let problem = &export.problem;
-    let is_range = |bounds: &Bounds| bounds.lo != bounds.hi && bounds.lo != f64::NEG_INFINITY && bounds.hi != f64::INFINITY;
+    let is_range =
+        |bounds: &Bounds| bounds.lo != bounds.hi && bounds.lo != f64::NEG_INFINITY && bounds.hi != f64::INFINITY;
     let ranges = export.row_labels.iter().zip(&problem.row_bounds).filter(|(_, bounds)| is_range(bounds));
-    let labels: Vec<String> = export.row_labels.iter().cloned().chain(ranges.map(|(label, _)| format!("{label}~upper"))).collect();
+    let labels: Vec<String> =
+        export.row_labels.iter().cloned().chain(ranges.map(|(label, _)| format!("{label}~upper"))).collect();
     let (names, mut next_upper) = (legal_names(Format::Lp, &labels), problem.num_rows());
     writeln!(lines.out, "Subject To")?;
     for (row, bounds @ &Bounds { lo, hi }) in problem.row_bounds.iter().enumerate() {

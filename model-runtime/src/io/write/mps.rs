@@ -33,7 +33,11 @@ fn row_form(Bounds { lo, hi }: Bounds) -> (char, f64, Option<f64>) {
 pub(super) fn write(export: &Export, format: Format, out: &mut impl Write) -> Result<(), Obstacle> {
     if let Some(row) = export.problem.row_bounds.iter().position(|bounds| bounds.lo > bounds.hi) {
         let place = export.place(Row::new(row));
-        return Err(Obstacle::CannotHold { place, what: "a range whose ends are crossed", fix: "correct them, or write an .lp file" });
+        return Err(Obstacle::CannotHold {
+            place,
+            what: "a range whose ends are crossed",
+            fix: "correct them, or write an .lp file",
+        });
     }
     let (cols, rows) = (legal_names(format, &export.col_labels), legal_names(format, &export.row_labels));
     let mut records = Records { out, is_fixed: format == Format::FixedMps, export, cols: &cols, rows: &rows };
@@ -50,7 +54,9 @@ impl<W: Write> Records<'_, W> {
     fn record(&mut self, code: &str, first: &str, second: &str, value: Option<f64>) -> io::Result<()> {
         match value {
             None => writeln!(self.out, " {code:2} {first:8}  {second}"),
-            Some(value) if self.is_fixed => writeln!(self.out, " {code:2} {first:8}  {second:8}  {:>12}", within_width(value, FIXED_NUMBER_WIDTH)),
+            Some(value) if self.is_fixed => {
+                writeln!(self.out, " {code:2} {first:8}  {second:8}  {:>12}", within_width(value, FIXED_NUMBER_WIDTH))
+            }
             Some(value) => writeln!(self.out, " {code:2} {first:8}  {second:8}  {}", Exact(value)),
         }
     }
@@ -72,24 +78,35 @@ impl<W: Write> Records<'_, W> {
         for col in 0..=problem.num_cols() {
             let is_integer = integer.get(col) == Some(&true);
             if std::mem::replace(&mut is_in_integers, is_integer) != is_integer {
-                writeln!(self.out, "    MARKER    'MARKER'                 '{}'", if is_integer { "INTORG" } else { "INTEND" })?;
+                writeln!(
+                    self.out,
+                    "    MARKER    'MARKER'                 '{}'",
+                    if is_integer { "INTORG" } else { "INTEND" }
+                )?;
             }
             let Some(&cost) = problem.cost.get(col) else { break };
             if cost != 0.0 || columns.lane(col).len() == 0 {
                 self.record("", cols.name(col), OBJECTIVE, Some(cost))?;
             }
-            columns.lane(col).try_for_each(|(row, value)| self.record("", cols.name(col), rows.name(row), Some(value)))?;
+            columns
+                .lane(col)
+                .try_for_each(|(row, value)| self.record("", cols.name(col), rows.name(row), Some(value)))?;
         }
         Ok(())
     }
 
     fn sides(&mut self) -> io::Result<()> {
         let (problem, rows) = (&self.export.problem, self.rows);
-        let forms = problem.row_bounds.iter().enumerate().map(|(row, &bounds)| (rows.name(row), bounds, row_form(bounds)));
+        let forms =
+            problem.row_bounds.iter().enumerate().map(|(row, &bounds)| (rows.name(row), bounds, row_form(bounds)));
         writeln!(self.out, "RHS")?;
         let sides = forms.clone().map(|(name, _, (_, side, _))| (name, side)).chain([(OBJECTIVE, -problem.offset)]);
-        sides.filter(|&(_, side)| side != 0.0).try_for_each(|(name, side)| self.record("", RHS_SET, name, Some(side)))?;
-        for (count, (name, bounds, (code, side, range))) in forms.filter(|(.., (_, _, range))| range.is_some()).enumerate() {
+        sides
+            .filter(|&(_, side)| side != 0.0)
+            .try_for_each(|(name, side)| self.record("", RHS_SET, name, Some(side)))?;
+        for (count, (name, bounds, (code, side, range))) in
+            forms.filter(|(.., (_, _, range))| range.is_some()).enumerate()
+        {
             self.out.write_all(if count == 0 { b"RANGES\n" } else { b"" })?;
             self.record("", RANGE_SET, name, range)?;
             // Sometimes no range gives both ends to the last bit.
@@ -104,7 +121,9 @@ impl<W: Write> Records<'_, W> {
     fn bounds(&mut self) -> io::Result<()> {
         let (export, cols) = (self.export, self.cols);
         writeln!(self.out, "BOUNDS")?;
-        for (col, (&Bounds { lo, hi }, &is_integer)) in export.problem.col_bounds.iter().zip(&export.integer).enumerate() {
+        for (col, (&Bounds { lo, hi }, &is_integer)) in
+            export.problem.col_bounds.iter().zip(&export.integer).enumerate()
+        {
             let mut bound = |code, value| self.record(code, BOUND_SET, cols.name(col), value);
             match (lo, hi) {
                 (f64::NEG_INFINITY, f64::INFINITY) => bound("FR", None)?,

@@ -15,9 +15,32 @@ pub(super) const BOUND_SET: &str = "BOUND";
 
 /// Some readers take these for a section wherever they start a line.
 const MPS_WORDS: [&str; 26] = [
-    "NAME", "OBJSENSE", "OBJSENCE", "OBJNAME", "MAX", "MIN", "ROWS", "COLUMNS", RHS_SET, "RANGES", RANGE_SET, "BOUNDS",
-    BOUND_SET, "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ",
-    "ENDATA", "MARKER", "'MARKER'",
+    "NAME",
+    "OBJSENSE",
+    "OBJSENCE",
+    "OBJNAME",
+    "MAX",
+    "MIN",
+    "ROWS",
+    "COLUMNS",
+    RHS_SET,
+    "RANGES",
+    RANGE_SET,
+    "BOUNDS",
+    BOUND_SET,
+    "QUADOBJ",
+    "QMATRIX",
+    "QSECTION",
+    "QCMATRIX",
+    "CSECTION",
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "GENCONS",
+    "PWLOBJ",
+    "ENDATA",
+    "MARKER",
+    "'MARKER'",
 ];
 
 fn allows(format: Format, character: char) -> bool {
@@ -36,8 +59,15 @@ fn is_misleading(format: Format, name: &str) -> bool {
         || name == OBJECTIVE
         || match format {
             // C's `strtod`, which other readers try first, takes the start of `inflow` or `nanny` for a number.
-            Format::Lp => name.starts_with(|first: char| first.is_ascii_digit() || first == '.') || starts_with("inf") || starts_with("nan") || lp::is_keyword(name),
-            Format::Mps | Format::FixedMps => name.starts_with(['$', '*']) || MPS_WORDS.iter().any(|word| word.eq_ignore_ascii_case(name)),
+            Format::Lp => {
+                name.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+                    || starts_with("inf")
+                    || starts_with("nan")
+                    || lp::is_keyword(name)
+            }
+            Format::Mps | Format::FixedMps => {
+                name.starts_with(['$', '*']) || MPS_WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
+            }
             Format::Nl => name.starts_with([' ', '\u{feff}']) || name.ends_with(' '),
         }
 }
@@ -47,7 +77,9 @@ fn longest(format: Format) -> usize {
 }
 
 fn is_legal(format: Format, name: &str) -> bool {
-    name.len() <= longest(format) && name.chars().all(|character| allows(format, character)) && !is_misleading(format, name)
+    name.len() <= longest(format)
+        && name.chars().all(|character| allows(format, character))
+        && !is_misleading(format, name)
 }
 
 /// `ship["Le Mans", 3]` becomes `ship[Le_Mans,3]`, or in LP `ship(Le_Mans,3)`. What else is illegal is percent-encoded.

@@ -23,7 +23,13 @@ enum Users {
 
 impl Users {
     fn add(&mut self, other: Self) {
-        *self = if *self == other || other == Self::None { *self } else if *self == Self::None { other } else { Self::Both };
+        *self = if *self == other || other == Self::None {
+            *self
+        } else if *self == Self::None {
+            other
+        } else {
+            Self::Both
+        };
     }
 }
 
@@ -43,8 +49,10 @@ impl Function<'_> {
 
     fn pieces(&self, col_positions: &[usize]) -> Vec<Piece> {
         let var = |col: Col| Piece::Var(col_positions[col.index()]);
-        let products = self.products.iter().map(|product| (product.weight, vec![TIMES, var(product.left), var(product.right)]));
-        let terms: Vec<_> = products.chain(self.terms.iter().map(|&(weight, id)| (weight, vec![Piece::Numeric(id)]))).collect();
+        let products =
+            self.products.iter().map(|product| (product.weight, vec![TIMES, var(product.left), var(product.right)]));
+        let terms: Vec<_> =
+            products.chain(self.terms.iter().map(|&(weight, id)| (weight, vec![Piece::Numeric(id)]))).collect();
         let mut pieces = Vec::new();
         push_sum(self.constant, terms.into_iter(), &mut pieces);
         pieces
@@ -65,8 +73,16 @@ struct Layout<'a> {
 pub(super) fn write(export: &Export, out: &mut impl Write) -> Result<Vec<(&'static str, String)>, Obstacle> {
     let remaining = || export.rows.remaining.iter().chain(&export.objective.remaining);
     let exprs = translated(remaining().map(|term| &term.expr), export.definitions()).map_err(|position| {
-        let place = export.rows.remaining.get(position).map_or_else(|| export.objective_place(), |term| export.place(Row(term.lane)));
-        Obstacle::CannotHold { place, what: "a user's operator", fix: "write its formula out with the built-in functions" }
+        let place = export
+            .rows
+            .remaining
+            .get(position)
+            .map_or_else(|| export.objective_place(), |term| export.place(Row(term.lane)));
+        Obstacle::CannotHold {
+            place,
+            what: "a user's operator",
+            fix: "write its formula out with the built-in functions",
+        }
     })?;
     let graph = Graph::new(&exprs, &Undefined);
     let layout = Layout::new(export, &graph);
@@ -82,16 +98,21 @@ pub(super) fn write(export: &Export, out: &mut impl Write) -> Result<Vec<(&'stat
         let names = legal_names(Format::Nl, labels);
         order.iter().flat_map(|&position| [names.name(position), "\n"]).collect::<String>()
     };
-    Ok(vec![("col", list(&export.col_labels, &layout.cols)), ("row", list(&export.row_labels, &layout.rows) + OBJECTIVE + "\n")])
+    Ok(vec![
+        ("col", list(&export.col_labels, &layout.cols)),
+        ("row", list(&export.row_labels, &layout.rows) + OBJECTIVE + "\n"),
+    ])
 }
 
 impl<'a> Layout<'a> {
     fn new(export: &'a Export, graph: &Graph) -> Self {
         let (problem, num_rows) = (&export.problem, export.problem.num_rows());
         let function = |constant, products, entries| Function { constant, products, terms: Vec::new(), entries };
-        let rows = (0..num_rows).map(|row| function(0.0, of_lane(&export.rows.quadratic, row as u32), problem.rows.lane(row).collect()));
+        let rows = (0..num_rows)
+            .map(|row| function(0.0, of_lane(&export.rows.quadratic, row as u32), problem.rows.lane(row).collect()));
         let costs = problem.cost.iter().copied().enumerate().filter(|&(_, cost)| cost != 0.0);
-        let mut functions: Vec<_> = rows.chain([function(problem.offset, &export.objective.quadratic, costs.collect())]).collect();
+        let mut functions: Vec<_> =
+            rows.chain([function(problem.offset, &export.objective.quadratic, costs.collect())]).collect();
         let owners = export.rows.remaining.iter().map(|term| (term.lane as usize, term.weight));
         let owners = owners.chain(export.objective.remaining.iter().map(|term| (num_rows, term.weight)));
         owners.zip(graph.roots()).for_each(|((owner, weight), &root)| functions[owner].terms.push((weight, root)));
@@ -100,7 +121,8 @@ impl<'a> Layout<'a> {
         let mut last_visitor = vec![None; graph.len()];
         for (position, function) in functions.iter_mut().enumerate() {
             let users = if position == num_rows { Users::Objective } else { Users::Rows };
-            let mut cols: Vec<usize> = function.products.iter().flat_map(|product| [product.left.index(), product.right.index()]).collect();
+            let mut cols: Vec<usize> =
+                function.products.iter().flat_map(|product| [product.left.index(), product.right.index()]).collect();
             let mut pending: Vec<NodeId> = function.terms.iter().map(|&(_, root)| root).collect();
             while let Some(id) = pending.pop() {
                 if last_visitor[id].replace(position) != Some(position) {
@@ -121,7 +143,9 @@ impl<'a> Layout<'a> {
         shared.sort();
         let mut layout = Self { export, functions, col_users, cols: Vec::new(), rows: (0..num_rows).collect(), shared };
         let mut cols: Vec<usize> = (0..problem.num_cols()).collect();
-        cols.sort_by_key(|&col| (layout.col_users[col], export.integer[col], export.integer[col] && !layout.is_binary(col)));
+        cols.sort_by_key(|&col| {
+            (layout.col_users[col], export.integer[col], export.integer[col] && !layout.is_binary(col))
+        });
         layout.cols = cols;
         layout.rows.sort_by_key(|&row| !layout.functions[row].is_nonlinear());
         layout
@@ -134,21 +158,41 @@ impl<'a> Layout<'a> {
     fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
         let (problem, (rows, objective)) = (&self.export.problem, self.functions.split_at(self.rows.len()));
         let count_rows = |test: fn(&Bounds) -> bool| problem.row_bounds.iter().filter(|bounds| test(bounds)).count();
-        let count_cols = |users, test: &dyn Fn(usize) -> bool| (0..self.cols.len()).filter(|&col| self.col_users[col] == users && test(col)).count();
+        let count_cols = |users, test: &dyn Fn(usize) -> bool| {
+            (0..self.cols.len()).filter(|&col| self.col_users[col] == users && test(col)).count()
+        };
         let groups = [Users::Both, Users::Rows, Users::Objective];
         let [both, in_rows, in_objective] = groups.map(|users| count_cols(users, &|_| true));
-        let [both_integer, rows_integer, objective_integer] = groups.map(|users| count_cols(users, &|col| self.export.integer[col]));
-        let [both_shared, rows_shared, objective_shared] = groups.map(|users| self.shared.iter().filter(|node| node.0 == users).count());
+        let [both_integer, rows_integer, objective_integer] =
+            groups.map(|users| count_cols(users, &|col| self.export.integer[col]));
+        let [both_shared, rows_shared, objective_shared] =
+            groups.map(|users| self.shared.iter().filter(|node| node.0 == users).count());
         let binary = count_cols(Users::None, &|col| self.is_binary(col));
         let integer = count_cols(Users::None, &|col| self.export.integer[col]) - binary;
         let ranges = count_rows(|bounds| bounds.lo.is_finite() && bounds.hi.is_finite() && bounds.lo != bounds.hi);
         let up_to_objective = if in_objective > 0 { both + in_rows + in_objective } else { both };
 
-        writeln!(out, "g3 1 1 0\n {} {} 1 {ranges} {}", self.cols.len(), rows.len(), count_rows(|bounds| bounds.lo == bounds.hi))?;
-        writeln!(out, " {} {}\n 0 0", rows.iter().filter(|row| row.is_nonlinear()).count(), u8::from(objective[0].is_nonlinear()))?;
+        writeln!(
+            out,
+            "g3 1 1 0\n {} {} 1 {ranges} {}",
+            self.cols.len(),
+            rows.len(),
+            count_rows(|bounds| bounds.lo == bounds.hi)
+        )?;
+        writeln!(
+            out,
+            " {} {}\n 0 0",
+            rows.iter().filter(|row| row.is_nonlinear()).count(),
+            u8::from(objective[0].is_nonlinear())
+        )?;
         writeln!(out, " {} {up_to_objective} {both}\n 0 0 0 1", both + in_rows)?;
         writeln!(out, " {binary} {integer} {both_integer} {rows_integer} {objective_integer}")?;
-        writeln!(out, " {} {}\n 0 0", rows.iter().map(|row| row.entries.len()).sum::<usize>(), objective[0].entries.len())?;
+        writeln!(
+            out,
+            " {} {}\n 0 0",
+            rows.iter().map(|row| row.entries.len()).sum::<usize>(),
+            objective[0].entries.len()
+        )?;
         writeln!(out, " {both_shared} {rows_shared} {objective_shared} 0 0")
     }
 
@@ -167,19 +211,28 @@ impl<'a> Layout<'a> {
 
     fn write_numbers(&self, col_positions: &[usize], out: &mut impl Write) -> io::Result<()> {
         let problem = &self.export.problem;
-        let starts = self.cols.iter().enumerate().filter_map(|(position, &col)| Some((position, self.export.starts[col]?)));
+        let starts =
+            self.cols.iter().enumerate().filter_map(|(position, &col)| Some((position, self.export.starts[col]?)));
         write_entries(format_args!("x"), starts.collect(), out)?;
         write_bounds('r', self.rows.iter().map(|&row| problem.row_bounds[row]), out)?;
         write_bounds('b', self.cols.iter().map(|&col| problem.col_bounds[col]), out)?;
 
         let mut counts = vec![0; self.cols.len()];
-        self.functions[..self.rows.len()].iter().flat_map(|row| row.entries.keys()).for_each(|&col| counts[col_positions[col]] += 1);
+        self.functions[..self.rows.len()]
+            .iter()
+            .flat_map(|row| row.entries.keys())
+            .for_each(|&col| counts[col_positions[col]] += 1);
         if counts.pop().is_some() {
             writeln!(out, "k{}", counts.len())?;
             counts.iter().try_fold(0, |total, count| writeln!(out, "{}", total + count).map(|()| total + count))?;
         }
-        let entries = |function: usize| self.functions[function].entries.iter().map(|(&col, &value)| (col_positions[col], value)).collect();
-        self.rows.iter().enumerate().try_for_each(|(position, &row)| write_entries(format_args!("J{position} "), entries(row), out))?;
+        let entries = |function: usize| {
+            self.functions[function].entries.iter().map(|(&col, &value)| (col_positions[col], value)).collect()
+        };
+        self.rows
+            .iter()
+            .enumerate()
+            .try_for_each(|(position, &row)| write_entries(format_args!("J{position} "), entries(row), out))?;
         write_entries(format_args!("G0 "), entries(self.rows.len()), out)
     }
 }

@@ -6,24 +6,33 @@ use std::io::{self, Write};
 
 /// The same expressions with only what the format has: numbers for parameters, definitions for their names, and other
 /// operators for those that it lacks. The error is the position of an expression that has a user's operator.
-pub(super) fn translated<'a>(exprs: impl Iterator<Item = &'a Expr>, definitions: &'a dyn Definitions) -> Result<Vec<Expr>, usize> {
+pub(super) fn translated<'a>(
+    exprs: impl Iterator<Item = &'a Expr>,
+    definitions: &'a dyn Definitions,
+) -> Result<Vec<Expr>, usize> {
     let graph = Graph::new(exprs, definitions);
     let mut new: Vec<Expr> = Vec::with_capacity(graph.len());
     for id in graph.ids() {
-        let (node, operands) = (graph.node(id), graph.operands(id).iter().map(|&operand| new[operand].clone()).collect::<Vec<_>>());
+        let (node, operands) =
+            (graph.node(id), graph.operands(id).iter().map(|&operand| new[operand].clone()).collect::<Vec<_>>());
         let at = |position: usize| operands[position].clone();
         let versus_zero = |relation| Expr::branch(Op::Compare(relation), vec![at(0), Expr::ZERO]);
         new.push(match node.kind() {
             Kind::Param(param) => Expr::constant(definitions.param_value(param)),
             Kind::Named(_) => at(0),
-            Kind::Quadratic { weights } => {
-                Expr::weighted_sum(0.0, weights.to_vec(), operands.chunks(2).map(|pair| pair[0].clone().times(pair[1].clone())).collect())
-            }
+            Kind::Quadratic { weights } => Expr::weighted_sum(
+                0.0,
+                weights.to_vec(),
+                operands.chunks(2).map(|pair| pair[0].clone().times(pair[1].clone())).collect(),
+            ),
             Kind::Function(Function::Log2) => at(0).apply(Function::Ln).scaled(std::f64::consts::LOG2_E),
-            Kind::Function(Function::Entropy) => versus_zero(Relation::Equal).select(Expr::ZERO, at(0).times(at(0).apply(Function::Ln)).scaled(-1.0)),
+            Kind::Function(Function::Entropy) => {
+                versus_zero(Relation::Equal).select(Expr::ZERO, at(0).times(at(0).apply(Function::Ln)).scaled(-1.0))
+            }
             Kind::Binary(Binary::SignPower) => {
                 let size = at(0).apply(Function::Abs).combine(Binary::Power, at(1));
-                versus_zero(Relation::Less).select(size.clone().scaled(-1.0), versus_zero(Relation::Equal).select(Expr::ZERO, size))
+                versus_zero(Relation::Less)
+                    .select(size.clone().scaled(-1.0), versus_zero(Relation::Equal).select(Expr::ZERO, size))
             }
             Kind::User(operator) => match operands.iter().map(Expr::as_constant).collect::<Option<Vec<_>>>() {
                 Some(arguments) => Expr::constant(operator.value(&arguments)),
@@ -57,7 +66,11 @@ pub(super) const TIMES: Piece = Code(2);
 const IF: Piece = Code(35);
 
 /// Appends `constant + Σ weight * term`.
-pub(super) fn push_sum<T: IntoIterator<Item = Piece>>(constant: f64, terms: impl ExactSizeIterator<Item = (f64, T)>, pieces: &mut Vec<Piece>) {
+pub(super) fn push_sum<T: IntoIterator<Item = Piece>>(
+    constant: f64,
+    terms: impl ExactSizeIterator<Item = (f64, T)>,
+    pieces: &mut Vec<Piece>,
+) {
     let has_constant = constant != 0.0 || terms.len() == 0;
     match terms.len() + usize::from(has_constant) {
         1 => {}
@@ -85,7 +98,9 @@ impl Printer<'_> {
             match piece {
                 Code(code) => writeln!(out, "o{code}")?,
                 Count(count) => writeln!(out, "{count}")?,
-                Number(number) if number.is_infinite() => writeln!(out, "n{}Infinity", if number < 0.0 { "-" } else { "" })?,
+                Number(number) if number.is_infinite() => {
+                    writeln!(out, "n{}Infinity", if number < 0.0 { "-" } else { "" })?
+                }
                 Number(number) => writeln!(out, "n{}", Exact(number))?,
                 Piece::Var(position) => writeln!(out, "v{position}")?,
                 Numeric(id) => pieces.push(self.defined[id].map_or(Piece::Definition(id), Piece::Var)),
@@ -112,11 +127,17 @@ impl Printer<'_> {
         let numeric = operands.iter().map(|&operand| Numeric(operand));
         match kind {
             Kind::Var(var) => pieces.push(Piece::Var(self.col_positions[var.position()])),
-            Kind::Sum { constant, weights } => push_sum(constant, weights.iter().copied().zip(numeric.map(|term| [term])), pieces),
+            Kind::Sum { constant, weights } => {
+                push_sum(constant, weights.iter().copied().zip(numeric.map(|term| [term])), pieces)
+            }
             Kind::Product => pieces.extend(std::iter::repeat_n(TIMES, operands.len() - 1).chain(numeric)),
-            Kind::Max | Kind::Min => pieces.extend([Code(if kind == Kind::Max { 12 } else { 11 }), Count(operands.len())].into_iter().chain(numeric)),
+            Kind::Max | Kind::Min => pieces.extend(
+                [Code(if kind == Kind::Max { 12 } else { 11 }), Count(operands.len())].into_iter().chain(numeric),
+            ),
             Kind::If => pieces.extend([IF, Logical(operands[0])].into_iter().chain(numeric.skip(1))),
-            Kind::And | Kind::Or | Kind::Not => pieces.extend([Code(code(kind))].into_iter().chain(operands.iter().map(|&operand| Logical(operand)))),
+            Kind::And | Kind::Or | Kind::Not => {
+                pieces.extend([Code(code(kind))].into_iter().chain(operands.iter().map(|&operand| Logical(operand))))
+            }
             Kind::Constant(value) => pieces.push(Number(value)),
             _ => pieces.extend([Code(code(kind))].into_iter().chain(numeric)),
         }

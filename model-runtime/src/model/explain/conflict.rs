@@ -5,7 +5,7 @@ use crate::expr::text::excerpt;
 use crate::expr::{Class, Role, Var};
 use crate::model::store::{Site, Store};
 use crate::model::symbols::Symbols;
-use crate::model::{Constraint, Invalid, InvalidKind, Model, Stopped};
+use crate::model::{Constraint, Model, Stopped};
 use crate::solve::Options;
 use crate::solve::explain::{self, End, Member, Subject};
 use std::fmt;

@@ -71,7 +71,9 @@ impl Solution {
             iterations: self.iterations,
             nodes: self.nodes(),
             variables: distinct(cols.map(|col| line(Role::Var, col, &answer.values, &answer.reduced_costs)).collect()),
-            constraints: distinct(rows.map(|row| line(Role::Constraint, row, &answer.activities, &answer.duals)).collect()),
+            constraints: distinct(
+                rows.map(|row| line(Role::Constraint, row, &answer.activities, &answer.duals)).collect(),
+            ),
         }
     }
 }

@@ -40,8 +40,7 @@ impl<'a> Completion<'a> {
         for col in (0..integer.len()).filter(|&col| integer[col] && hessian.is_none()) {
             (rest.cost[col], rest.col_bounds[col]) = (0.0, Bounds::exactly(0.0));
         }
-        let tolerances =
-            options.tolerances();
+        let tolerances = options.tolerances();
         Self { original, hessian, integer, tolerances, rest, mixed_rows, simplex: None }
     }
 

@@ -53,8 +53,7 @@ pub(super) fn solve(problem: &mut Smooth, start: &Start, options: &Options) -> R
         return at_once(Outcome::Infeasible(proof));
     }
     let monitor = Monitor::new(options);
-    let tolerances =
-        options.tolerances();
+    let tolerances = options.tolerances();
     let mut functions = Functions::new(problem);
     if functions.cols.is_empty() {
         return at_once(without_freedom(&mut functions, options, tolerances));

@@ -6,7 +6,7 @@ use std::time::Duration;
 /// An option's value, whatever its type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(untagged))]
-pub(super) enum Value {
+pub(crate) enum Value {
     NoLimit,
     Number(f64),
     Count(usize),
@@ -14,7 +14,7 @@ pub(super) enum Value {
     Word(&'static str),
 }
 
-pub(super) const NO_LIMIT: &str = "none";
+pub(crate) const NO_LIMIT: &str = "none";
 
 impl std::fmt::Display for Value {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -28,7 +28,7 @@ impl std::fmt::Display for Value {
     }
 }
 
-pub(super) trait Kind {
+pub(crate) trait Kind {
     type Stored: Copy;
     /// Completes the sentence "give ...".
     const RANGE: &str;
@@ -44,7 +44,7 @@ pub(super) trait Kind {
 
 macro_rules! ranges {
     ($($kind:ident: $stored:ty as $value:ident, $range:literal, $test:expr;)*) => {$(
-        pub(super) struct $kind;
+        pub(crate) struct $kind;
 
         impl Kind for $kind {
             type Stored = $stored;
@@ -71,7 +71,7 @@ ranges! {
     PositiveCount: usize as Count, "a whole number that is 1 or more", |count| count > 0;
 }
 
-pub(super) struct CountLimit;
+pub(crate) struct CountLimit;
 
 impl Kind for CountLimit {
     type Stored = Option<usize>;
@@ -86,7 +86,7 @@ impl Kind for CountLimit {
     }
 }
 
-pub(super) struct TimeLimit;
+pub(crate) struct TimeLimit;
 
 impl Kind for TimeLimit {
     type Stored = Option<Duration>;
@@ -102,7 +102,7 @@ impl Kind for TimeLimit {
     }
 }
 
-pub(super) struct Switch;
+pub(crate) struct Switch;
 
 impl Kind for Switch {
     type Stored = bool;

@@ -120,8 +120,22 @@ mod tests {
     fn a_bad_value_is_named() {
         assert_eq!(Options::new().check(), Ok(()));
         for bad in [f64::NAN, 0.0, -1e-6, 1.0, f64::INFINITY] {
-            assert!(Options::new().feasibility_tolerance(bad).check().unwrap_err().to_string().contains("feasibility_tolerance"));
-            assert!(Options::new().optimality_tolerance(bad).check().unwrap_err().to_string().contains("optimality_tolerance"));
+            assert!(
+                Options::new()
+                    .feasibility_tolerance(bad)
+                    .check()
+                    .unwrap_err()
+                    .to_string()
+                    .contains("feasibility_tolerance")
+            );
+            assert!(
+                Options::new()
+                    .optimality_tolerance(bad)
+                    .check()
+                    .unwrap_err()
+                    .to_string()
+                    .contains("optimality_tolerance")
+            );
         }
         assert!(Options::new().threads(0).check().unwrap_err().to_string().contains("threads"));
     }
