@@ -162,7 +162,7 @@ fn every_function_keeps_its_value_in_nl() -> Result<(), Error> {
     let m = model! {
         var x[3] >= 0.1, <= 0.9;
         expr shared = sin(x[0] * x[1]) + x[2];
-        minimize shared^2 + exp(shared) / cos(x[1]) + x[0]^x[1] + sqrt(x[2]) * log(x[0]) - tanh(x[1]) + 2^x[2];
+        minimize shared^2 + exp(shared) / cos(x[1]) + x[0]^x[1] + sqrt(x[2]) * ln(x[0]) - tanh(x[1]) + 2^x[2];
         constraint [i in 0..3]: atan(x[i]) * shared + (if x[i] <= 0.5 { x[0]^3 } else { abs(x[1] - 0.4) * x[2] }) <= 4;
     }?;
     let (back, mut rng) = (round_trip(&m, Format::Nl), Rng::with_seed(1));

@@ -3,7 +3,7 @@
 use super::judge::Judge;
 use super::monitor::Monitor;
 use super::outcome::TreeSummary;
-use super::pivoting::Pivoting;
+use super::pivoting::{Pivoting, Role};
 use super::verify;
 use super::{Answer, Options, Outcome, Report, StopReason, Unboundedness, solve, solve_integer};
 use crate::problem::{Bounds, Problem};
@@ -66,7 +66,7 @@ fn confirm_linear<'a>(
     }
     let is_finite = values.iter().chain(&duals).all(|number| number.is_finite());
     let wants_pivots = is_finite && (options.vertex || !judge.is_settled());
-    let mut pivoting = Pivoting { original: problem, options, monitor, judge: &mut judge };
+    let mut pivoting = Pivoting { original: problem, role: Role::LastResort, options, monitor, judge: &mut judge };
     let ending = if wants_pivots { pivoting.cross_over(&values, &duals) } else { Ok(()) };
     let reason = ending.and_then(|()| pivoting.solve_cold()).err();
     judge.verdict(reason.unwrap_or(StopReason::Backend))
