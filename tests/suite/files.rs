@@ -111,7 +111,7 @@ fn helpers_parameters_and_edits_are_written_as_they_stand() -> Result<(), Error>
     }?;
     m.set(m.target, 2.0);
     m.fix(m.x[1], 1.0);
-    m.remove_constraint(m.gone);
+    m.remove_constraint(m.gone)?;
     for format in FORMATS {
         close(optimum(&round_trip(&m, format)), optimum(&m));
     }

@@ -14,7 +14,7 @@ fn report_of(names: &[&str]) -> Report {
 fn a_report_has_what_the_accessors_give() -> Result<(), Error> {
     let mut m =
         model! { var x[2] >= 0; maximize 3 * x[0] + x[1]; constraint old: x[0] <= 1; constraint cap: sum(x) <= 4; }?;
-    m.remove_constraint(m.old);
+    m.remove_constraint(m.old)?;
     let report = m.solve()?.report();
     let lines = report.variables.iter().chain(&report.constraints).map(|line| (&line.name[..], line.value, line.dual));
     assert_eq!(Vec::from_iter(lines), [("x[0]", 4.0, Some(0.0)), ("x[1]", 0.0, Some(-2.0)), ("cap", 4.0, Some(3.0))]);

@@ -11,6 +11,9 @@ use crate::problem::{Bounds, Problem};
 /// Some solvers hold integers in 32 bits, so a value this large may stand at a bound that the problem does not have.
 const LARGEST_TRUSTED_INTEGER: f64 = i32::MAX as f64;
 
+/// Solvers let rows be violated by this much, so their objective may beat that of a point that passes the check.
+const USUAL_ACCURACY: f64 = 1e-6;
+
 /// What another solver says. Nothing in it has been checked.
 pub(crate) enum Claim {
     /// `duals` is empty where the solver has none.
@@ -103,7 +106,7 @@ fn confirm_integer(
     };
     let bound = bound.min(answer.objective);
     let gap = (answer.objective - bound) / answer.objective.abs().max(1.0);
-    let stopped = (gap > options.gap + options.optimality_tolerance).then_some(reason);
+    let stopped = (gap > options.gap + options.optimality_tolerance.max(USUAL_ACCURACY)).then_some(reason);
     Outcome::Solved(Answer { stopped, gap, tree: Some(TreeSummary { bound, nodes: 0 }), ..answer })
 }
 

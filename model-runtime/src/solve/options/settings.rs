@@ -152,12 +152,12 @@ impl Options {
     }
 
     pub(crate) fn ignored_on(&self, route: Route) -> Vec<Setting> {
-        let only_pivots = route == Route::Linear && self.method == Method::Simplex;
+        let is_linear = matches!(route, Route::Linear | Route::Integer);
+        let only_pivots = is_linear && self.method == Method::Simplex;
         let is_used = |setting| match setting {
-            Setting::Method if route == Route::Linear => true,
-            Setting::Method => self.method == if route == Route::Integer { Method::Simplex } else { Method::Ipm },
+            Setting::Method => is_linear || self.method == Method::Ipm,
             Setting::NodeLimit | Setting::Gap => matches!(route, Route::Integer | Route::IntegerQuadratic),
-            Setting::Threads => !only_pivots && route != Route::Integer,
+            Setting::Threads => !only_pivots,
             Setting::Presolve => route != Route::Nonlinear,
             Setting::Vertex => route == Route::Linear && !only_pivots,
             Setting::TimeLimit | Setting::IterationLimit => true,

@@ -34,15 +34,6 @@ impl Simplex {
         }
     }
 
-    pub fn set_cost(&mut self, col: Col, cost: f64) {
-        self.form.cost[col.index()] = cost * self.form.units[col.index()] / self.form.cost_unit;
-        self.vertex.has_changed_costs = true;
-    }
-
-    pub fn set_offset(&mut self, offset: f64) {
-        self.form.offset = offset;
-    }
-
     /// The new rows' logical variables join the basis.
     pub fn add_rows(&mut self, rows: &Compressed, bounds: &[Bounds]) {
         let first = self.form.num_vars();

@@ -65,7 +65,9 @@ fn follows_edits() {
                 }
                 1 => {
                     problem.cost[col] = lo;
-                    simplex.set_cost(Col::new(col), lo);
+                    let basis = simplex.basis();
+                    simplex = Simplex::new(&problem);
+                    simplex.set_basis(&basis);
                 }
                 2 => {
                     let mut row = Compressed::default();
