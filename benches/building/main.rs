@@ -1,6 +1,7 @@
 //! How long a model takes to build, and in how much memory: `cargo bench --bench building [-- SIZE]`.
 //!
-//! Each build runs in a process of its own, so that none inherits memory that another has freed.
+//! Each build runs in a process of its own, so that none inherits memory that another has freed. The feature
+//! `peers` adds oximo.
 
 mod arrays;
 mod lqcp;
@@ -16,10 +17,12 @@ const ROUNDS: usize = 7;
 type Build = fn(usize) -> Duration;
 
 /// Hand-written arrays come first for each model: the others are compared with them.
-const BUILDS: [(&str, &str, Build); 5] = [
+const BUILDS: &[(&str, &str, Build)] = &[
     ("p-median", "arrays", |n| time(|| p_median::with_arrays(n))),
     ("p-median", "model!", |n| time(|| p_median::with_macro(n))),
     ("p-median", "good_lp", |n| time(|| p_median::with_good_lp(n))),
+    #[cfg(feature = "peers")]
+    ("p-median", "oximo", |n| time(|| p_median::with_oximo(n))),
     ("lqcp", "arrays", |n| time(|| lqcp::with_arrays(n))),
     ("lqcp", "model!", |n| time(|| lqcp::with_macro(n))),
 ];

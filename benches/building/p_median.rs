@@ -43,3 +43,16 @@ pub fn with_good_lp(n: usize) -> impl Sized {
     constraints.push(y.iter().sum::<Expression>().eq(n as f64 / 10.0));
     (variables.minimise(objective), constraints)
 }
+
+#[cfg(feature = "peers")]
+pub fn with_oximo(n: usize) -> impl Sized {
+    use oximo::prelude::{Model, *};
+    let m = Model::new("p-median");
+    variable!(m, 0.0 <= x[i in 0..n, j in 0..n] <= 1.0);
+    variable!(m, 0.0 <= y[j in 0..n] <= 1.0);
+    objective!(m, Min, sum!(cost(i, j) * x[i, j] for i in 0..n, j in 0..n));
+    constraint!(m, assigned[i in 0..n], sum!(x[i, j] for j in 0..n) == 1.0);
+    constraint!(m, open[i in 0..n, j in 0..n], x[i, j] <= y[j]);
+    constraint!(m, sites, sum!(y[j] for j in 0..n) == n as f64 / 10.0);
+    m
+}

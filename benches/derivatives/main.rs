@@ -1,6 +1,9 @@
 //! The time for a Jacobian and a Hessian: `cargo bench --bench derivatives [-- SIZE [MATPOWER FILE]]`.
+//!
+//! If the environment variable `PYTHON` names a Python that has CasADi, that is timed too.
 
 mod beam;
+mod casadi;
 #[path = "../../examples/power_flow/formulation.rs"]
 #[allow(dead_code, reason = "the example uses the rest")]
 mod formulation;
@@ -72,13 +75,22 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "beam({size}) model!   {compiled:.2?}, {:.2}x, after {set_up:.0?} of set-up",
         compiled.div_duration_f64(by_hand)
     );
+    compare(casadi::beam(size), compiled);
 
     if let Some(path) = arguments.get(1) {
-        let model = formulation::optimal_power_flow(&matpower::Network::read(path.as_ref())?)?;
+        let network = matpower::Network::read(path.as_ref())?;
+        let model = formulation::optimal_power_flow(&network)?;
         let set_up = time(|| model.evaluator());
         let mut work = Work::new(model.evaluator()?, 0.1);
         let [compiled] = best_of(ROUNDS, [&mut || work.run()]);
         println!("power flow model!     {compiled:.2?}, after {set_up:.0?} of set-up");
+        compare(casadi::power_flow(&network), compiled);
     }
     Ok(())
+}
+
+fn compare(casadi: Option<Duration>, compiled: Duration) {
+    if let Some(casadi) = casadi {
+        println!("  the same by CasADi  {casadi:.2?}, {:.1}x as long", casadi.div_duration_f64(compiled));
+    }
 }

@@ -65,7 +65,8 @@ impl Symmetric {
 
 /// One product for each lane and pair of variables, and none that is zero.
 pub(crate) fn merged_products(products: &[Product<Col>]) -> Vec<Product<Col>> {
-    let mut products = products.to_vec();
+    let ordered = |term: &Product<Col>| Product { left: Col(term.corner().1), right: Col(term.corner().0), ..*term };
+    let mut products: Vec<_> = products.iter().map(ordered).collect();
     products.sort_by_key(|term| (term.lane, term.corner()));
     products.dedup_by(|next, kept| {
         let is_repeat = (next.lane, next.corner()) == (kept.lane, kept.corner());

@@ -4,7 +4,7 @@ use super::form::{retain, scaled};
 use super::lu::Scattered;
 use super::vertex::{Slot, State};
 use super::{Simplex, Variable, Vertex};
-use crate::problem::{Bounds, Col, Compressed};
+use crate::problem::{Bounds, Compressed};
 
 /// Where a column's value or a row's activity stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
