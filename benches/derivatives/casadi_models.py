@@ -37,7 +37,7 @@ def best_time(x, cost, rows):
     inputs = [np.cos(np.arange(x.numel()) / 100), np.sin(np.arange(y.numel()))]
     calls = []
     for matrix in [ca.jacobian(rows, x), ca.triu(ca.hessian(cost + ca.dot(y, rows), x)[0])]:
-        buffer, call = ca.Function("f", [x, y], [matrix], {"cse": True}).buffer()
+        buffer, call = ca.Function("f", [x, y], [matrix]).buffer()
         result = np.zeros(matrix.nnz())
         for position, vector in enumerate(inputs):
             buffer.set_arg(position, memoryview(vector))

@@ -225,6 +225,15 @@ impl Builder {
     /// Leaves the linear entries from `start` on distinct, finite and not zero.
     #[inline]
     fn tidy(&mut self, start: usize) {
+        // Large models are mostly rows of two entries, which are not worth a call.
+        match (&self.sink.linear.indices[start..], &self.sink.linear.values[start..]) {
+            ([first, second], [left, right]) if first != second && left.is_normal() && right.is_normal() => {}
+            _ => self.tidy_any(start),
+        }
+    }
+
+    #[inline(never)]
+    fn tidy_any(&mut self, start: usize) {
         let (indices, values) = (&self.sink.linear.indices[start..], &self.sink.linear.values[start..]);
         if !(surely_distinct(indices) && values.iter().all(|value| value.is_normal())) {
             self.merge(start);
