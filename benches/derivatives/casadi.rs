@@ -23,7 +23,7 @@ fn run(model: &str) -> Option<Duration> {
     let mut command = Command::new(std::env::var_os("PYTHON")?);
     let mut python = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
     let program = format!("{}\nprint(best_time(*{model}))\n", include_str!("casadi_models.py"));
-    python.stdin.take()?.write_all(program.as_bytes()).expect("Python reads the program");
+    python.stdin.take().expect("a pipe").write_all(program.as_bytes()).expect("Python reads the program");
     let printed = python.wait_with_output().expect("Python ends").stdout;
     Some(Duration::from_secs_f64(String::from_utf8_lossy(&printed).trim().parse().expect("a time from CasADi")))
 }

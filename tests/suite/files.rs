@@ -66,8 +66,8 @@ fn random_model(rng: &mut Rng) -> Model<Dynamic> {
         let mut sum = Expr::<Quadratic>::from(0.0);
         for (col, &var) in vars.iter().enumerate() {
             match rng.u8(..5) {
-                0 | 1 => sum = sum + number(rng) * var,
-                2 => sum = sum + number(rng) * var * vars[rng.usize(..=col)],
+                0 | 1 => sum += number(rng) * var,
+                2 => sum += number(rng) * var * vars[rng.usize(..=col)],
                 _ => {}
             }
         }
@@ -202,4 +202,14 @@ fn a_semi_continuous_column_is_zero_or_within_its_bounds() -> Result<(), Error> 
         close(optimum(&read_from(lp.as_bytes(), Format::Lp)?), want);
     }
     Ok(())
+}
+
+#[test]
+fn gzip_data_that_swells_without_end_is_refused() {
+    use std::io::Write;
+    let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    member.write_all(format!("*{}\n", "-".repeat(60_000)).repeat(16).as_bytes()).unwrap();
+    let packed = member.finish().unwrap().repeat(100);
+    let message = read_from(&packed[..], Format::Mps).unwrap_err().to_string();
+    assert!(message.contains("400 times its size"), "{message}");
 }

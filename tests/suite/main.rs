@@ -12,6 +12,7 @@ mod derivatives;
 mod editing;
 mod explanations;
 mod files;
+mod folders;
 mod hygiene;
 mod integer;
 mod kernels;
