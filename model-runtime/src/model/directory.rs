@@ -177,6 +177,10 @@ impl Directory {
         &self.blocks[role][block_holding(&self.blocks[role], index)]
     }
 
+    pub fn label_at(&self, role: Role, index: u32) -> String {
+        self.block_at(role, index).label(index)
+    }
+
     fn id_in(&self, role: Role, block: u32, index: u32) -> Id {
         Id { index, block, stamp: self.blocks[role][block as usize].stamp }
     }

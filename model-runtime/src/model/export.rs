@@ -54,7 +54,7 @@ impl Store {
         };
         let label = |role: Role, index: usize| match index.checked_sub(self.symbols.directory.count(role)) {
             Some(helper) => format!("_helper{}", helper + 1),
-            None => self.symbols.directory.block_at(role, index as u32).label(index as u32),
+            None => self.symbols.directory.label_at(role, index as u32),
         };
         let (mut integer, mut starts) = (self.columns.integer.clone(), self.start_values());
         integer.resize(all.num_cols(), false);

@@ -16,7 +16,7 @@ const USUAL_ACCURACY: f64 = 1e-6;
 
 /// What another solver says. Nothing in it has been checked.
 pub(crate) enum Claim {
-    /// `duals` is empty where the solver has none.
+    /// `duals` are zero where the solver has none.
     Point {
         values: Vec<f64>,
         duals: Vec<f64>,
@@ -56,13 +56,12 @@ pub(crate) fn confirm(problem: &Problem, integer: &[bool], claim: Claim, options
 fn confirm_linear<'a>(
     problem: &'a Problem,
     values: Vec<f64>,
-    mut duals: Vec<f64>,
+    duals: Vec<f64>,
     quality: Quality,
     options: &'a Options,
     monitor: &mut Monitor<'a>,
 ) -> Outcome {
     let mut judge = Judge::new(problem, options.tolerances());
-    duals.resize(problem.num_rows(), 0.0);
     judge.offer_point(values.clone(), duals.clone());
     if let Quality::Stopped(reason) = quality {
         return judge.verdict(reason);

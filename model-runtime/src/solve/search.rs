@@ -6,7 +6,6 @@ use super::kkt::Formulation;
 use super::monitor::Monitor;
 use super::pivoting::{Pivoting, Role};
 use super::presolve::{Postsolve, Presolved, presolve, presolve_quadratic};
-use super::verify::Tolerances;
 use super::{Answer, Basis, Method, Options, Report, StopReason, auxiliary};
 use crate::problem::{Problem, Symmetric};
 use std::rc::Rc;
@@ -77,15 +76,13 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(original: &'a Problem, options: &'a Options) -> Self {
-        let tolerances =
-            Tolerances { feasibility: options.feasibility_tolerance, optimality: options.optimality_tolerance };
         Self {
             original,
             hessian: None,
             basis: None,
             options,
             monitor: Monitor::new(options),
-            judge: Judge::new(original, tolerances),
+            judge: Judge::new(original, options.tolerances()),
         }
     }
 

@@ -90,7 +90,7 @@ impl Builder {
 
     fn explain(&self, Fault { problem, statement, member }: Fault) -> Invalid {
         let symbols = self.merged_symbols();
-        let var = |col: crate::problem::Col| symbols.directory.block_at(Role::Var, col.0).label(col.0);
+        let var = |col: crate::problem::Col| symbols.directory.label_at(Role::Var, col.0);
         let mistake = match problem {
             Problem::Described(mistake) => mistake,
             Problem::Coefficient(first, second, value) => {

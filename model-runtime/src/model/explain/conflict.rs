@@ -80,7 +80,7 @@ impl Store {
         match subject {
             Subject::Col(col) => {
                 let is_fixed = self.columns.fixed.get(&col) == Some(&value);
-                let name = self.symbols.directory.block_at(Role::Var, col.0).label(col.0);
+                let name = self.symbols.directory.label_at(Role::Var, col.0);
                 format!("{name} {relation} {value}{}", if is_fixed { ", because it is fixed" } else { "" })
             }
             Subject::Row(row) => {

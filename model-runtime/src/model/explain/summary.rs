@@ -127,7 +127,7 @@ impl Store {
 
     fn describe(&self, (site, col): Location) -> String {
         let col = col.filter(|&col| col < self.columns.bounds.len()).map(|col| col as u32);
-        let var = col.map(|col| format!(" on `{}`", self.symbols.directory.block_at(Role::Var, col).label(col)));
+        let var = col.map(|col| format!(" on `{}`", self.symbols.directory.label_at(Role::Var, col)));
         var.into_iter().chain(site.map(|site| format!(" in {}", self.place(site)))).collect()
     }
 }

@@ -57,7 +57,7 @@ impl Solution {
     pub fn report(&self) -> Report {
         let (answer, has_duals) = (&self.answer, self.check_duals().is_ok());
         let line = |role, index: usize, values: &[f64], duals: &[f64]| ReportLine {
-            name: self.symbols.directory.block_at(role, index as u32).label(index as u32),
+            name: self.symbols.directory.label_at(role, index as u32),
             value: values[index],
             dual: has_duals.then(|| duals[index]),
         };
